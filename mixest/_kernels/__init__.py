@@ -1,0 +1,1 @@
+"""Compiled kernels. They trust their callers: input is checked above them."""

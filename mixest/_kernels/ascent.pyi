@@ -1,0 +1,17 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from mixest._kernels.surface import Surface
+from mixest._typing import Flags, Floats
+
+class Climber:
+    def __init__(
+        self,
+        surface: Surface,
+        slots: NDArray[np.intc],
+        floor: float,
+        tol: float,
+        maxiter: int,
+    ) -> None: ...
+    def climb(self, starts: Floats) -> tuple[Floats, Floats, Flags]: ...
+    def follow(self, start: Floats) -> tuple[Floats, Floats, bool]: ...

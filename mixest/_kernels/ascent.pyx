@@ -1,0 +1,273 @@
+"""Damped Newton ascent over normal mixtures.
+
+Each step solves (C + damping * M) step = g, for the surface's gradient g, curvature
+C and metric M. The damping is proportional to the length of g, so it vanishes at a
+maximum and convergence is quadratic. A step that lowers the value is not taken.
+"""
+
+import numpy as np
+
+from libc.math cimport exp, fabs, isfinite, sqrt
+from libc.string cimport memcpy, memset
+from scipy.linalg.cython_lapack cimport dppsv
+
+from .surface cimport Surface
+
+# The longest step: in log weight, in sds for a mean, and in log sd.
+cdef double MAX_STEP = 1.0
+cdef double MIN_WEIGHT = 1e-100
+# Steps whose gain is lost in rounding are taken on trust, but only so many.
+cdef int MAX_BLIND_STEPS = 3
+cdef int MAX_RETRIES = 100
+
+
+cdef class Climber:
+    """Climbs one surface under one set of restrictions.
+
+    Parameters
+    ----------
+    surface : Surface
+    slots : int array of shape (3, k)
+        Numbers the free coordinates from 0. Entries with the same number move
+        together, and those with -1 stay at their starting values.
+    floor : float
+        The least standard deviation.
+    tol : float
+        Stop when the next step promises less than this, in the surface's unit.
+    maxiter : int
+    """
+
+    def __init__(
+        self, Surface surface, slots, double floor, double tol, Py_ssize_t maxiter
+    ):
+        if slots.shape != (3, surface.k):
+            raise ValueError(f"Expected slots of shape (3, {surface.k}).")
+        self.surface = surface
+        self.slots = slots.ravel()
+        self.floor, self.tol, self.maxiter = floor, tol, maxiter
+        self.k = surface.k
+        self.size = slots.max() + 1
+        cdef Py_ssize_t full = 3 * self.k
+        self.slopes, self.gradient, self.metric = np.empty((3, full))
+        self.step, self.trial, self.shares, self.totals = np.empty((4, full))
+        self.curvature = np.empty((full, full))
+        self.factor = np.empty(full * full)
+
+    def climb(self, starts):
+        """Climb from each start of an (s, 3, k) array.
+
+        Returns the end points, their values, and whether each converged.
+        """
+        ends = np.array(starts, dtype=float, order="C")
+        if ends.shape[1:] != (3, self.k):
+            raise ValueError(f"Expected starts of shape (s, 3, {self.k}).")
+        cdef double[:, :, ::1] mixtures = ends
+        cdef double[::1] values = np.empty(mixtures.shape[0])
+        cdef unsigned char[::1] converged = np.empty(mixtures.shape[0], np.uint8)
+        cdef Py_ssize_t i
+        with nogil:
+            for i in range(mixtures.shape[0]):
+                converged[i] = self.ascend(&mixtures[i, 0, 0])
+                values[i] = self.value
+        return ends, np.asarray(values), np.asarray(converged).view(bool)
+
+    def follow(self, start):
+        """Climb from one start: the end, the value at each step, and convergence."""
+        self.trace = trace = []
+        try:
+            ends, _, converged = self.climb([start])
+        finally:
+            self.trace = None
+        return ends[0], np.array(trace), bool(converged[0])
+
+    cdef int ascend(self, double* mixture) except -1 nogil:
+        """Move `mixture` uphill, set `value`, and say whether it converged."""
+        cdef Py_ssize_t i, iteration = 0
+        cdef int retries = 0, blind_steps = 0
+        cdef double caution = 1, damping, promised, gain
+        cdef double* trial = &self.trial[0]
+
+        for i in range(self.k):
+            trial[i] = max(mixture[i], MIN_WEIGHT)
+            trial[self.k + i] = mixture[self.k + i]
+            trial[2 * self.k + i] = mixture[2 * self.k + i]
+            if self.slots[2 * self.k + i] >= 0:
+                trial[2 * self.k + i] = max(trial[2 * self.k + i], self.floor)
+        self.surface.evaluate(trial)
+        self._accept(mixture, True)
+
+        while retries < MAX_RETRIES and isfinite(self.value):
+            if retries == 0 and iteration < self.maxiter and self.surface.leap(
+                mixture, &self.slopes[0], &self.slots[0], self.floor, trial
+            ):
+                self.surface.evaluate(trial)
+                if self.surface.value > self.value + self.noise:
+                    self._accept(mixture, True)
+                    iteration += 1
+                    continue
+
+            retries += 1
+            damping = caution * self._gradient_length()
+            if damping == 0:
+                return True
+            if not (self._solve(damping) and self._propose(mixture)):
+                caution *= 4 if retries < 4 else 32
+                continue
+            promised = self._promised_gain(damping)
+            if promised <= self.tol * self.unit or blind_steps == MAX_BLIND_STEPS:
+                return True
+            if iteration == self.maxiter:
+                return False
+
+            self.surface.evaluate(trial)
+            gain = self.surface.value - self.value
+            if promised < self.noise and gain > -self.noise:
+                blind_steps += 1
+            elif not gain > 0:
+                caution *= 4
+                continue
+            elif gain > 0.6 * promised:
+                caution /= 4
+            elif gain < 0.2 * promised:
+                caution *= 2
+            self._accept(mixture, gain >= 0)
+            iteration += 1
+            retries = 0
+        return False
+
+    cdef int _accept(self, double* mixture, bint rose) except -1 nogil:
+        """Move to the trial mixture, at which the surface was just evaluated."""
+        cdef size_t size = 3 * self.k * sizeof(double)
+        memcpy(mixture, &self.trial[0], size)
+        memcpy(&self.slopes[0], &self.surface.gradient[0], size)
+        if rose:  # a fall within rounding error is no change
+            self.value = self.surface.value
+        self.noise, self.unit = self.surface.noise, self.surface.unit
+        self._normalize_weights(mixture)
+        self._restrict()
+        self._hold_floors(mixture)
+        if self.trace is not None:
+            with gil:
+                self.trace.append(self.value)
+        return 0
+
+    cdef void _normalize_weights(self, const double* mixture) noexcept nogil:
+        """Rewrite the surface's derivatives for free weights of constant sum.
+
+        Those weights are a softmax of their coordinates. A shift of all of them
+        changes nothing, so that direction is given a curvature of its own.
+        """
+        cdef Py_ssize_t i, j, full = 3 * self.k
+        cdef double* gradient = &self.surface.gradient[0]
+        cdef double* curvature = &self.surface.curvature[0, 0]
+        cdef double* shares = &self.shares[0]
+        cdef double* totals = &self.totals[0]
+        cdef double mass = 0, pull = 0, stiffness = 0, corner = 0
+
+        memset(totals, 0, full * sizeof(double))
+        for i in range(self.k):
+            if self.slots[i] >= 0:
+                mass += mixture[i]
+                pull += gradient[i]
+                stiffness += self.surface.metric[i]
+                for j in range(full):
+                    totals[j] += curvature[i * full + j]
+        for i in range(self.k):
+            shares[i] = mixture[i] / mass if self.slots[i] >= 0 else 0
+            corner += totals[i] if self.slots[i] >= 0 else 0
+        for i in range(self.k):
+            gradient[i] -= pull * shares[i]
+            curvature[i * full + i] += pull * shares[i]
+            for j in range(full):
+                curvature[i * full + j] -= shares[i] * totals[j]
+                curvature[j * full + i] -= shares[i] * totals[j]
+            for j in range(self.k):
+                curvature[i * full + j] += (
+                    (corner - pull + stiffness) * shares[i] * shares[j]
+                )
+
+    cdef void _restrict(self) noexcept nogil:
+        """Sum the surface's derivatives into the free coordinates."""
+        cdef Py_ssize_t i, j, full = 3 * self.k
+        cdef int row
+        memset(&self.gradient[0], 0, full * sizeof(double))
+        memset(&self.metric[0], 0, full * sizeof(double))
+        memset(&self.curvature[0, 0], 0, full * full * sizeof(double))
+        for i in range(full):
+            row = self.slots[i]
+            if row < 0:
+                continue
+            self.gradient[row] += self.surface.gradient[i]
+            self.metric[row] += self.surface.metric[i]
+            for j in range(full):
+                if self.slots[j] >= 0:
+                    self.curvature[row, self.slots[j]] += self.surface.curvature[i, j]
+
+    cdef void _hold_floors(self, const double* mixture) noexcept nogil:
+        """Freeze each standard deviation that presses on the floor."""
+        cdef Py_ssize_t i, j
+        cdef int row
+        for i in range(2 * self.k, 3 * self.k):
+            row = self.slots[i]
+            if row >= 0 and mixture[i] <= self.floor and self.gradient[row] < 0:
+                self.gradient[row] = 0
+                for j in range(self.size):
+                    self.curvature[row, j] = self.curvature[j, row] = 0
+                self.curvature[row, row] = self.metric[row]
+
+    cdef double _gradient_length(self) noexcept nogil:
+        """The length of the gradient in the metric, free of units and sample size."""
+        cdef Py_ssize_t i
+        cdef double square = 0, mass = 0
+        for i in range(self.size):
+            square += self.gradient[i] * self.gradient[i] / self.metric[i]
+        for i in range(self.k):
+            mass += self.surface.metric[i]
+        return sqrt(square / mass)
+
+    cdef bint _solve(self, double damping) noexcept nogil:
+        """Find the step, unless the damped curvature is not positive definite."""
+        cdef Py_ssize_t i, j, packed = 0
+        cdef int one = 1, info = 0
+        for i in range(self.size):
+            self.step[i] = self.gradient[i]
+            for j in range(i, self.size):
+                self.factor[packed + j - i] = self.curvature[i, j]
+            self.factor[packed] += damping * self.metric[i]
+            packed += self.size - i
+        dppsv(b"L", &self.size, &one, &self.factor[0], &self.step[0], &self.size, &info)
+        return info == 0
+
+    cdef double _promised_gain(self, double damping) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double gain = 0
+        for i in range(self.size):
+            gain += self.step[i] * (
+                self.gradient[i] + damping * self.metric[i] * self.step[i]
+            )
+        return 0.5 * gain
+
+    cdef bint _propose(self, const double* mixture) noexcept nogil:
+        """Set the trial mixture a step away, unless the step is too long."""
+        cdef Py_ssize_t i, k = self.k
+        cdef double move, before = 0, after = 0
+        for i in range(3 * k):
+            self.trial[i] = mixture[i]
+            if self.slots[i] < 0:
+                continue
+            move = self.step[self.slots[i]]
+            if k <= i < 2 * k:
+                self.trial[i] += move
+                move /= mixture[i + k]
+            elif i < k:
+                self.trial[i] = max(mixture[i] * exp(move), MIN_WEIGHT)
+                before += mixture[i]
+                after += self.trial[i]
+            else:
+                self.trial[i] = max(mixture[i] * exp(move), self.floor)
+            if not fabs(move) <= MAX_STEP:
+                return False
+        for i in range(k):
+            if self.slots[i] >= 0:
+                self.trial[i] *= before / after
+        return True

@@ -1,0 +1,159 @@
+"""Sums of Gaussians over a sample, in time linear in its size."""
+
+import numpy as np
+
+from libc.math cimport sqrt
+from libc.string cimport memset
+
+from .vector cimport BLOCK_ROWS, Block, check_interrupt, load_block, path
+
+
+cdef extern from "gauss.h" nogil:
+    enum:
+        BOX_NODES
+
+    ctypedef struct Nodes:
+        const double* anchors
+        const double* offsets
+        const double* masses
+        Py_ssize_t size
+
+    void add_chebyshev(
+        int path, const Block* block, double middle, double scale, double* moments
+    )
+    void gaussian_powers(
+        int path, Nodes nodes, double anchor, double offset, double scale, double* sums
+    )
+
+
+# Beyond this many sds a Gaussian is below 1e-19 of its peak.
+cdef double REACH = 9.4
+
+_angles = np.pi * (np.arange(BOX_NODES, 0, -1) - 0.5) / BOX_NODES
+_to_masses = np.cos(np.outer(_angles, np.arange(BOX_NODES))) * (2.0 / BOX_NODES)
+_to_masses[:, 0] /= 2
+cdef const double[::1] CHEBYSHEV_NODES = np.cos(_angles)
+cdef const double[:, ::1] MOMENTS_TO_MASSES = _to_masses
+
+
+cdef Py_ssize_t _box_end(
+    const double[::1] points, Py_ssize_t start, double width
+) noexcept nogil:
+    """The first index more than `width` above points[start], by doubling steps."""
+    cdef Py_ssize_t inside = start, step = 1
+    cdef bint growing = True
+    while step:
+        if (
+            inside + step < points.shape[0]
+            and points[inside + step] - points[start] <= width
+        ):
+            inside += step
+        else:
+            growing = False
+        step = 2 * step if growing else step // 2
+    return inside + 1
+
+
+cdef class GaussTransform:
+    """A sample condensed to a few weighted nodes that no Gaussian can tell from it.
+
+    The sorted, distinct points are cut into boxes 2 sqrt(decay) wide. On a box, any
+    Gaussian of variance at least 2 * decay is a polynomial of degree 19 to rounding
+    error, so 20 Chebyshev nodes with the box's moments give the same sum.
+    """
+
+    def __init__(self, const double[::1] points, const double[:] counts, double decay):
+        if points.shape[0] == 0 or points.shape[0] != counts.shape[0]:
+            raise ValueError("Expected some points, and one count for each.")
+        cdef Py_ssize_t start = 0, stop, capacity = 0
+        with nogil:
+            while start < points.shape[0]:
+                stop = _box_end(points, start, 2 * sqrt(decay))
+                capacity += min(stop - start, BOX_NODES)
+                start = stop
+        self.decay = decay
+        self.anchors, self.offsets, self.masses = np.empty((3, capacity))
+        with nogil:
+            self._condense(points, counts)
+
+    def pair_sum(self, double decay):
+        """sum_jk exp(-(x_j - x_k)^2 / (4 decay)), for a decay at least its own."""
+        cdef double total
+        with nogil:
+            total = self.sum_pairs(decay)
+        return total
+
+    cdef int _condense(
+        self, const double[::1] points, const double[:] counts
+    ) except -1 nogil:
+        cdef Py_ssize_t i, p, row, start = 0, stop
+        cdef double moments[BOX_NODES]
+        cdef double middle, half, mass
+        cdef Block block
+
+        while start < points.shape[0]:
+            stop = _box_end(points, start, 2 * sqrt(self.decay))
+            if stop - start <= BOX_NODES:
+                for i in range(start, stop):
+                    self._add_node(points[i], 0, counts[i])
+                    self.nobs += counts[i]
+            else:
+                middle = points[start] + 0.5 * (points[stop - 1] - points[start])
+                half = max(middle - points[start], points[stop - 1] - middle)
+                memset(moments, 0, sizeof(moments))
+                row = start
+                while row < stop:
+                    load_block(
+                        &block,
+                        &points[row],
+                        &counts[row],
+                        counts.strides[0],
+                        stop - row,
+                    )
+                    add_chebyshev(path(), &block, middle, 1 / half, moments)
+                    row += BLOCK_ROWS
+                for i in range(BOX_NODES):
+                    mass = 0
+                    for p in range(BOX_NODES):
+                        mass += MOMENTS_TO_MASSES[i, p] * moments[p]
+                    self._add_node(middle, half * CHEBYSHEV_NODES[i], mass)
+                self.nobs += moments[0]
+            check_interrupt(&self.work_done, 60.0 * (stop - start))
+            start = stop
+        return 0
+
+    cdef void _add_node(self, double anchor, double offset, double mass) noexcept nogil:
+        self.anchors[self.size] = anchor
+        self.offsets[self.size] = offset
+        self.masses[self.size] = mass
+        self.size += 1
+
+    cdef void powers(self, double center, double sd, double* sums) noexcept nogil:
+        """Sums of z^j exp(-z^2 / 2) for j <= 4, with z = (x - center) / sd."""
+        cdef Nodes nodes = Nodes(
+            &self.anchors[0], &self.offsets[0], &self.masses[0], self.size
+        )
+        gaussian_powers(path(), nodes, center, 0, 1 / sd, sums)
+
+    cdef double sum_pairs(self, double decay) except -1 nogil:
+        cdef Py_ssize_t i, stop = 0
+        cdef double sd = sqrt(2 * decay), total = 0, part, lost = 0, updated
+        cdef double reach = REACH * sd + 2 * sqrt(self.decay)
+        cdef double sums[5]
+        cdef Nodes above
+        for i in range(self.size):
+            while stop < self.size and self.anchors[stop] - self.anchors[i] <= reach:
+                stop += 1
+            above = Nodes(
+                &self.anchors[i], &self.offsets[i], &self.masses[i], stop - i
+            )
+            gaussian_powers(
+                path(), above, self.anchors[i], self.offsets[i], 1 / sd, sums
+            )
+            # Kahan's summation: a small decay leaves as many nodes as points.
+            part = self.masses[i] * (2 * sums[0] - self.masses[i]) - lost
+            updated = total + part
+            lost = (updated - total) - part
+            total = updated
+            check_interrupt(&self.work_done, 40.0 * (stop - i + 8))
+        return total

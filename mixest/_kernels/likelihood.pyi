@@ -1,0 +1,6 @@
+from mixest._kernels.surface import Surface
+from mixest._typing import Floats
+
+class Likelihood(Surface):
+    def __init__(self, points: Floats, counts: Floats, k: int) -> None: ...
+    def outer_product(self, mixture: Floats) -> Floats: ...

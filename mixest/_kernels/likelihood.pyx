@@ -1,0 +1,236 @@
+"""The normal mixture log-likelihood and its derivatives, in one pass."""
+
+import numpy as np
+
+from libc.float cimport DBL_EPSILON
+from libc.math cimport M_PI, fabs, log, sqrt
+from libc.string cimport memcmp, memcpy, memset
+
+from .surface cimport Surface, to_hermite
+from .vector cimport BLOCK_ROWS, Block, check_interrupt, load_block, path
+
+
+cdef extern from "likelihood.h" nogil:
+    void classify(
+        int path,
+        const Block* block,
+        int k,
+        const double* terms,
+        double* z,
+        double* r,
+        double* loglike,
+    )
+    void add_moments(
+        int path,
+        const Block* block,
+        int k,
+        const double* terms,
+        const double* z,
+        const double* r,
+        double* moments,
+    )
+
+
+# A component that holds fewer observations than this has no say in a step.
+cdef double EMPTY = 1e-12
+# EM is used while it moves this far, in the units of the climber's steps.
+cdef double LONG_STEP = 0.25
+# The most that one EM step shrinks a variance, since the new one is a difference.
+cdef double MAX_SHRINK = 1e-8
+
+
+cdef struct Score:
+    Py_ssize_t component
+    double powers[3][3]
+
+
+cdef inline Score _score(
+    Py_ssize_t component, double sd, double slope, double shift
+) noexcept nogil:
+    """The coefficients of (1, z / sd, z^2 - 1) in u, where z = slope * u + shift."""
+    cdef Score score
+    score.component = component
+    score.powers[0][:] = [1, 0, 0]
+    score.powers[1][:] = [shift / sd, slope / sd, 0]
+    score.powers[2][:] = [shift * shift - 1, 2 * slope * shift, slope * slope]
+    return score
+
+
+cdef class Likelihood(Surface):
+    """sum_i counts[i] * log sum_c weight_c * phi(points[i]; mean_c, sd_c)."""
+
+    cdef const double[::1] points
+    cdef const double[:] counts
+    cdef double[::1] terms, scratch, last_mixture
+    cdef double[:, :, ::1] moments
+    cdef double* z
+    cdef double* r
+
+    def __init__(self, const double[::1] points, const double[:] counts, Py_ssize_t k):
+        if points.shape[0] != counts.shape[0]:
+            raise ValueError("Expected one count for each point.")
+        super().__init__(k)
+        self.points, self.counts = points, counts
+        self.terms, self.last_mixture = np.full((2, 3 * k), np.nan)
+        self.moments = np.empty((k, k, 5))
+        # Rows start on a cache line: a vector load that straddles two costs double.
+        self.scratch = np.empty(2 * k * BLOCK_ROWS + 8)
+        self.z = <double*>((<size_t>&self.scratch[0] + 63) & ~<size_t>63)
+        self.r = self.z + k * BLOCK_ROWS
+
+    def outer_product(self, mixture):
+        """The sum over observations of the outer product of their scores."""
+        self(mixture)
+        self._set_outer_product(&self.last_mixture[0])
+        return np.array(self.curvature)
+
+    cdef int evaluate(self, const double* mixture) except -1 nogil:
+        cdef Py_ssize_t c, k = self.k
+        cdef double slopes[5]
+        cdef double sd, held, nobs = 0
+        cdef size_t size = 3 * k * sizeof(double)
+
+        # The covariance is wanted where the climb ended: do not pass twice.
+        if memcmp(mixture, &self.last_mixture[0], size):
+            self.last_mixture[0] = -1
+            self._pass_over_data(mixture)
+            memcpy(&self.last_mixture[0], mixture, size)
+
+        self._set_outer_product(mixture)
+        for c in range(k):
+            sd = mixture[2 * k + c]
+            to_hermite(&self.moments[c, c, 0], slopes)
+            self.add_own_terms(c, sd, slopes)
+            # The metric is the complete-data information, which EM implies.
+            held = max(slopes[0], EMPTY)
+            self.metric[c] = held
+            self.metric[k + c] = held / (sd * sd)
+            self.metric[2 * k + c] = 2 * held
+            nobs += held
+        self.noise = 8 * DBL_EPSILON * (fabs(self.value) + nobs)
+        return 0
+
+    cdef int _pass_over_data(self, const double* mixture) except -1 nogil:
+        cdef Py_ssize_t c, start = 0, size = self.points.shape[0]
+        cdef int k = <int>self.k
+        cdef double part, total = 0, lost = 0, updated
+        cdef double* moments = &self.moments[0, 0, 0]
+        cdef Block block
+
+        for c in range(k):
+            self.terms[c] = mixture[k + c]
+            self.terms[k + c] = 1 / mixture[2 * k + c]
+            self.terms[2 * k + c] = log(mixture[c] * self.terms[k + c] / sqrt(2 * M_PI))
+        memset(moments, 0, 5 * k * k * sizeof(double))
+
+        while start < size:
+            load_block(
+                &block,
+                &self.points[start],
+                &self.counts[start],
+                self.counts.strides[0],
+                size - start,
+            )
+            classify(path(), &block, k, &self.terms[0], self.z, self.r, &part)
+            add_moments(path(), &block, k, &self.terms[0], self.z, self.r, moments)
+            # Kahan's summation: the climber compares nearly equal totals.
+            part -= lost
+            updated = total + part
+            lost = (updated - total) - part
+            total = updated
+            start += BLOCK_ROWS
+            check_interrupt(&self.work_done, block.size * k * (60.0 + 10 * k))
+        self.value = total
+        return 0
+
+    cdef void _set_outer_product(self, const double* mixture) noexcept nogil:
+        """Fill the curvature with the sum of the outer products of the scores.
+
+        Component c's score is r_c (1, z_c / sd_c, z_c^2 - 1). Five sums serve each
+        pair, since the wider one's z is linear in the narrower one's. And since the
+        posteriors add to one, r_c^2 is r_c less the sum of the r_c r_d.
+        """
+        cdef Py_ssize_t c, d, k = self.k
+        cdef const double* means = mixture + k
+        cdef const double* sds = mixture + 2 * k
+        cdef const double* sums
+        cdef Score narrow, wide
+
+        memset(&self.curvature[0, 0], 0, 9 * k * k * sizeof(double))
+        for c in range(k):
+            narrow = _score(c, sds[c], 1, 0)
+            self._add_product(narrow, narrow, &self.moments[c, c, 0], 1)
+            for d in range(k):
+                sums = &self.moments[c, d, 0]
+                if d != c and sums[0] > 0:
+                    wide = _score(
+                        d, sds[d], sds[c] / sds[d], (means[c] - means[d]) / sds[d]
+                    )
+                    self._add_product(narrow, wide, sums, 1)
+                    self._add_product(wide, narrow, sums, 1)
+                    self._add_product(narrow, narrow, sums, -1)
+                    self._add_product(wide, wide, sums, -1)
+
+    cdef inline void _add_product(
+        self, Score left, Score right, const double* sums, double sign
+    ) noexcept nogil:
+        cdef Py_ssize_t a, b, i, j
+        cdef double total
+        for a in range(3):
+            for b in range(3):
+                total = 0
+                for i in range(a + 1):
+                    for j in range(b + 1):
+                        total += left.powers[a][i] * right.powers[b][j] * sums[i + j]
+                self.curvature[
+                    a * self.k + left.component, b * self.k + right.component
+                ] += sign * total
+
+    cdef bint leap(
+        self,
+        const double* mixture,
+        const double* gradient,
+        const int* slots,
+        double floor,
+        double* target,
+    ) noexcept nogil:
+        """An EM step, means before variances. It is fast far from a maximum."""
+        cdef Py_ssize_t c, d, k = self.k
+        cdef const double* sds = mixture + 2 * k
+        cdef const double* held = gradient
+        cdef double mass = 0, count = 0, top, bottom, move, longest = 0
+
+        memcpy(target, mixture, 3 * k * sizeof(double))
+        for c in range(k):
+            if slots[c] >= 0:
+                mass += mixture[c]
+                count += max(held[c], EMPTY)
+
+        for c in range(k):
+            if slots[c] >= 0:
+                target[c] = mass * max(held[c], EMPTY) / count
+                longest = max(longest, target[c] / mixture[c] - 1)
+            if slots[k + c] >= 0:
+                top = bottom = 0
+                for d in range(k):
+                    if slots[k + d] == slots[k + c]:
+                        top += gradient[k + d]
+                        bottom += held[d] / (sds[d] * sds[d])
+                if bottom > 0:
+                    target[k + c] += top / bottom
+                    longest = max(longest, fabs(top / bottom) / sds[c])
+
+        for c in range(k):
+            if slots[2 * k + c] >= 0:
+                top = bottom = 0
+                for d in range(k):
+                    if slots[2 * k + d] == slots[2 * k + c]:
+                        move = (target[k + d] - mixture[k + d]) / sds[d]
+                        top += gradient[2 * k + d] + held[d] * (1 + move * move)
+                        top -= 2 * move * sds[d] * gradient[k + d]
+                        bottom += held[d]
+                if bottom > 0:
+                    move = sqrt(max(top / bottom, MAX_SHRINK))
+                    target[2 * k + c] = max(sds[c] * move, floor)
+                    longest = max(longest, fabs(target[2 * k + c] / sds[c] - 1))
+        return longest > LONG_STEP

@@ -1,0 +1,11 @@
+from mixest._kernels.ascent import Climber
+from mixest._typing import Floats
+
+class Ranker:
+    def __init__(
+        self, climber: Climber, nobs: float, repeats: float, nodes: Floats | None = None
+    ) -> None: ...
+    def score(self, mixture: Floats, loglike: float) -> float: ...
+    def explore(
+        self, starts: Floats, hopes: Floats | None = None
+    ) -> tuple[Floats, Floats, Floats, Floats]: ...

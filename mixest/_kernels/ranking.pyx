@@ -1,0 +1,176 @@
+"""Rank the local maxima of a likelihood that has no global one.
+
+A component that closes in on one value sends the likelihood to infinity, and one on
+a few chance neighbours gives a high but meaningless maximum. A regular maximum's
+score is its log-likelihood. A degenerate one is charged, so that it must explain
+clearly more: an outlier or a point mass does, and a chance cluster does not.
+
+- A *narrow* component is r times narrower than a heavier one in which it lies. It had
+  about r places in which to find a chance cluster, which is worth log r, and it is
+  charged twice that.
+- A *spike* has no spread of its own: it is on the floor, or on too few values. It is
+  charged as if r were 10, and credited only with what it explains at that width.
+  Far outside its host, it is charged half as much.
+"""
+
+import numpy as np
+
+from libc.math cimport INFINITY, M_SQRT1_2, erfc, fabs, log
+from libc.string cimport memcpy
+
+from .ascent cimport Climber
+
+# A component is narrow beyond this ratio; a small one, beyond half of it.
+cdef double NARROW = 10
+# Small means fewer values than this, and less than this share of the sample.
+cdef double SMALL = 10, SMALL_SHARE = 0.1
+# Fewer distinct values than this cannot support a mean and a variance.
+cdef double FEW = 2.5
+# A cluster is no chance if its host expects so few observations that far out. A
+# single value needs far stronger evidence, since heavy tails make such values.
+cdef double APART = 0.01, BEYOND_DOUBT = 1e-12
+# Log-likelihoods this close are taken for the same maximum.
+cdef double SAME = 1e-4
+
+
+cdef class Ranker:
+    """Scores the ends of a climber on a likelihood.
+
+    Parameters
+    ----------
+    climber : Climber
+    nobs : float
+    repeats : float
+        How often an ordinary value occurs in the sample.
+    nodes : ndarray or None
+        The likelihood's points, if they are bins and not the sample itself.
+    """
+
+    cdef Climber climber
+    cdef double nobs, repeats
+    cdef const double[::1] nodes
+    cdef bint binned
+    cdef double[::1] widened
+    cdef Py_ssize_t k
+
+    def __init__(self, Climber climber, double nobs, double repeats, nodes=None):
+        self.climber, self.nobs, self.repeats = climber, nobs, repeats
+        self.k, self.binned = climber.k, nodes is not None
+        self.nodes = nodes
+        self.widened = np.empty(3 * self.k)
+
+    def score(self, const double[:, ::1] mixture, double loglike):
+        """The score of a maximum whose log-likelihood is `loglike`."""
+        return self._score(&mixture[0, 0], loglike)
+
+    def explore(self, starts, hopes=None):
+        """Climb from each start whose hope is not yet beaten.
+
+        Returns the distinct ends, best first, with their log-likelihoods, their
+        scores, and the scores that they may hope for on a finer view.
+        """
+        found = np.array(starts, dtype=float, order="C")
+        if found.shape[1:] != (3, self.k):
+            raise ValueError(f"Expected starts of shape (s, 3, {self.k}).")
+        values = np.empty((3, len(found)))
+        values[2] = INFINITY if hopes is None else hopes
+        cdef double[:, :, ::1] ends = found
+        cdef double[:, ::1] table = values
+        cdef Py_ssize_t i, j, size = 0
+        cdef double best = -INFINITY, loglike, score
+
+        with nogil:
+            for i in range(ends.shape[0]):
+                if table[2, i] < best:
+                    continue
+                self.climber.ascend(&ends[i, 0, 0])
+                loglike = self.climber.value
+                for j in range(size):
+                    if fabs(table[0, j] - loglike) <= SAME:
+                        break
+                else:
+                    score = self._score(&ends[i, 0, 0], loglike)
+                    best = max(best, score)
+                    ends[size, :, :] = ends[i, :, :]
+                    table[0, size], table[1, size] = loglike, score
+                    size += 1
+            for i in range(size):
+                table[2, i] = table[1, i]
+                if self.binned and self._reopen(&ends[i, 0, 0]):
+                    self.climber.surface.evaluate(&ends[i, 0, 0])
+                    table[2, i] = max(table[2, i], self.climber.surface.value)
+        order = np.argsort(-values[1, :size], kind="stable")
+        return (found[order], *values.take(order, axis=1))
+
+    cdef bint _has_own_sd(self, Py_ssize_t c) noexcept nogil:
+        """Only a variance that is neither fixed nor shared can collapse."""
+        cdef const int* slots = &self.climber.slots[2 * self.k]
+        return slots[c] >= 0 and slots[c] != slots[(c + 1) % self.k]
+
+    cdef bint _is_spike(self, const double* mixture, Py_ssize_t c) noexcept nogil:
+        return self._has_own_sd(c) and (
+            mixture[2 * self.k + c] <= self.climber.floor
+            or self.nobs * mixture[c] < FEW * self.repeats
+        )
+
+    cdef Py_ssize_t _host(self, const double* mixture, Py_ssize_t c) noexcept nogil:
+        """The other component, not a spike, that is densest at this one's mean."""
+        cdef const double* means = mixture + self.k
+        cdef const double* sds = mixture + 2 * self.k
+        cdef Py_ssize_t d, host = c
+        cdef double z, density, highest = -INFINITY
+        for d in range(self.k):
+            if d != c and not self._is_spike(mixture, d):
+                z = (means[c] - means[d]) / sds[d]
+                density = log(mixture[d] / sds[d]) - 0.5 * z * z
+                if density > highest:
+                    host, highest = d, density
+        return host
+
+    cdef double _score(self, const double* mixture, double loglike) except? -1 nogil:
+        cdef const double* sds = mixture + 2 * self.k
+        cdef Py_ssize_t c, host
+        cdef double ratio, z, reach, limit, charge = 0
+        cdef bint widen = False
+
+        memcpy(&self.widened[0], mixture, 3 * self.k * sizeof(double))
+        for c in range(self.k):
+            if not self._has_own_sd(c):
+                continue
+            host = self._host(mixture, c)
+            ratio = sds[host] / sds[c]
+            z = fabs(mixture[self.k + c] - mixture[self.k + host]) / sds[host]
+            reach = self.nobs * mixture[host] * erfc(z * M_SQRT1_2)
+            limit = NARROW
+            if mixture[c] < min(SMALL * self.repeats / self.nobs, SMALL_SHARE):
+                limit /= 2
+            if self._is_spike(mixture, c):
+                charge += log(NARROW) if reach > BEYOND_DOUBT else 0.5 * log(NARROW)
+                if ratio > NARROW:
+                    self.widened[2 * self.k + c] = sds[host] / NARROW
+                    widen = True
+            elif ratio > limit and mixture[c] < mixture[host] and reach > APART:
+                charge += log(ratio)
+        if widen:
+            self.climber.surface.evaluate(&self.widened[0])
+            loglike = min(loglike, self.climber.surface.value)
+        return loglike - 2 * self.repeats * charge
+
+    cdef bint _reopen(self, double* mixture) noexcept nogil:
+        """Widen to its bin each component that has collapsed on a node.
+
+        Its likelihood there is an artefact, but the bin may hide something real.
+        """
+        cdef Py_ssize_t c, i
+        cdef double distance, nearest, second
+        cdef bint changed = False
+        for c in range(self.k):
+            if self._has_own_sd(c) and mixture[2 * self.k + c] <= self.climber.floor:
+                nearest = second = INFINITY
+                for i in range(self.nodes.shape[0]):
+                    distance = fabs(self.nodes[i] - mixture[self.k + c])
+                    second = min(second, max(distance, nearest))
+                    nearest = min(nearest, distance)
+                mixture[2 * self.k + c] = max(0.4 * second, self.climber.floor)
+                changed = True
+        return changed

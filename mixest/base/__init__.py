@@ -1,0 +1,1 @@
+"""What every model shares: the checked sample, the results and the summary."""

@@ -1,0 +1,48 @@
+"""Small stand-ins for a large sample, on which starts can be tried cheaply."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixest._kernels.tally import two_point_bins
+from mixest.base.sample import Tally
+
+
+def binned(tally: Tally, size: int) -> Tally:
+    """About `size` weighted nodes that keep the sample's local moments.
+
+    Bins are narrow in rank, more so in the tails, and narrow in width. A value that
+    is repeated often has a bin to itself. Mirrored data give mirrored bins.
+    """
+    points, distinct = tally.points, tally.points.size
+    if distinct <= 1.5 * size:
+        return tally
+
+    pairs = size // 5
+    ranks = np.sin(0.25 * np.pi / pairs * np.arange(pairs)) ** 2
+    from_end = np.rint(distinct * ranks).astype(np.intp)
+    edges = [from_end, distinct - from_end]
+
+    # Cuts even in asinh(x) part far clusters and outliers from their neighbours.
+    unit = points[-1 - distinct // 4] - points[distinct // 4]
+    reach = np.arcsinh(max(-points[0], points[-1]) / unit)
+    cuts = unit * np.sinh(reach / (size // 16) * np.arange(0.5, size // 16))
+    edges += [points.searchsorted(-cuts), points.searchsorted(cuts)]
+
+    if tally.nobs > distinct:
+        heavy = np.flatnonzero(tally.counts > 4 * tally.nobs / size)
+        edges += [heavy, heavy + 1]
+    nodes, masses = two_point_bins(
+        points, tally.counts, np.unique(np.concatenate(edges))
+    )
+    return replace(Tally.of_sorted(nodes, masses), nobs=tally.nobs, is_binned=True)
+
+
+def resolutions(tally: Tally, size: int) -> list[Tally]:
+    """Ever finer views of the sample: `size` nodes first, and the sample last."""
+    views = [tally]
+    if tally.points.size > 64 * size:
+        views.insert(0, binned(tally, 16 * size))
+    if (coarse := binned(views[0], size)) is not tally:
+        views.insert(0, coarse)
+    return views

@@ -1,0 +1,332 @@
+"""The results of every model."""
+
+import math
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, softmax
+
+from mixest._checks import as_column, check_fraction
+from mixest._typing import Floats
+from mixest.base import wald
+from mixest.base.estimate import Estimate
+from mixest.base.model import MixtureModel
+from mixest.base.sample import complete_rows
+from mixest.distributions.base import Distribution
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from mixest.base.summary import MixtureSummary
+    from mixest.plotting.fit import FitPicture
+
+
+class MixtureResults(ABC):
+    """A fitted mixture. Members that statsmodels also has behave as they do there.
+
+    Attributes
+    ----------
+    model
+        The model that was fitted.
+    """
+
+    use_t = False
+
+    def __init__(self, model: MixtureModel, estimate: Estimate) -> None:
+        self.model = model
+        self._estimate = estimate
+
+    def __repr__(self) -> str:
+        return f"<Results of {repr(self.model)[1:-1]}, by {self.method}>"
+
+    # What a family supplies
+
+    @property
+    @abstractmethod
+    def weights(self) -> Floats:
+        """The weight of every component, the last included."""
+
+    @property
+    @abstractmethod
+    def components(self) -> tuple[Distribution, ...]:
+        """The law of each component."""
+
+    @property
+    @abstractmethod
+    def dist(self) -> Distribution:
+        """The fitted law."""
+
+    @abstractmethod
+    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+        """The summary's title, and the rows that say how this was fitted."""
+
+    def _fitted_moments(self) -> tuple[float, ...]:
+        """The mean and variance, then the skewness and kurtosis if they are known."""
+        return self.dist.mean(), self.dist.var()
+
+    # The fit
+
+    @property
+    def method(self) -> str:
+        """The estimator, as passed to ``fit``."""
+        return self._estimate.method
+
+    @property
+    def k_components(self) -> int:
+        """The number of components."""
+        return self.model.k_components
+
+    @property
+    def means(self) -> Floats:
+        """The mean of each component."""
+        return np.array([component.mean() for component in self.components])
+
+    @property
+    def variances(self) -> Floats:
+        """The variance of each component."""
+        return np.array([component.var() for component in self.components])
+
+    @property
+    def objective(self) -> float:
+        """The value that the estimator optimised."""
+        return self._estimate.objective
+
+    @property
+    def converged(self) -> bool:
+        """Whether the optimiser met its tolerance."""
+        return self._estimate.converged
+
+    @property
+    def mle_retvals(self) -> dict[str, Any]:
+        """The optimiser's record.
+
+        ``trace`` is the objective at each of the ``iterations`` on the full sample,
+        and ``optima`` its value at the distinct ends of all starts, best first.
+        """
+        return {"converged": self.converged, **self._estimate.retvals}
+
+    @property
+    def notes(self) -> list[str]:
+        """Every caveat that the summary prints."""
+        return [note.text for note in self._estimate.notes]
+
+    @property
+    def nobs(self) -> int:
+        """The number of observations, counting each row by its frequency weight."""
+        return self.model.nobs
+
+    @property
+    def df_model(self) -> float:
+        """The number of estimated parameters; NaN for a nonparametric fit."""
+        return self._estimate.df_model
+
+    @property
+    def df_resid(self) -> float:
+        """`nobs` less `df_model`."""
+        return self.nobs - self.df_model
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood of the fitted density, whatever the estimator."""
+        sample = self.model._sample
+        values = sample.in_data_units(sample.tally.points)
+        return float(np.sum(sample.tally.counts * self.dist.logpdf(values)))
+
+    @property
+    def aic(self) -> float:
+        """-2 llf + 2 df_model: lower is better. NaN for a nonparametric fit."""
+        return -2 * self.llf + 2 * self.df_model
+
+    @property
+    def bic(self) -> float:
+        """-2 llf + log(nobs) df_model: lower is better. NaN if `aic` is."""
+        return -2 * self.llf + math.log(self.nobs) * self.df_model
+
+    # Parameters and their errors
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates. The last weight is implied, and left out."""
+        return self._by_name(self._estimate.params)
+
+    @property
+    def cov_type(self) -> str:
+        """How the covariance was estimated."""
+        return self._estimate.cov_type
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of `params`; NaN where `bse` is."""
+        names = list(self._estimate.names)
+        return pd.DataFrame(self._estimate.cov, names, names, copy=True)
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors.
+
+        NaN for a parameter that is fixed, on a bound or not identified, which a note
+        explains, and for all of them with ``cov_type="none"``.
+        """
+        return self._by_name(np.sqrt(np.diag(self._estimate.cov)))
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """z statistics. NaN for weights and variances, whose boundary is zero."""
+        names, params = self._estimate.names, self._estimate.params
+        return self._by_name(wald.z_values(names, params, self.bse.to_numpy()))
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided normal p-values of `tvalues`."""
+        return 2 * ndtr(-self.tvalues.abs())
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Confidence intervals at level 1 - `alpha`, in columns 0 and 1.
+
+        Those of weights are built on the logit scale, and those of variances on the
+        log scale, so that they stay in range. NaN where `bse` is.
+        """
+        table = self._parameter_table(alpha).loc[list(self._estimate.names)]
+        return table[["lower", "upper"]].set_axis([0, 1], axis="columns")
+
+    def t_test(self, r_matrix: Any, use_t: bool = False) -> Any:
+        """Test each of some linear restrictions, such as ``"mean[0] = 0"``.
+
+        `r_matrix` is a string, a matrix R, or a pair (R, q) for R params = q. The
+        result is statsmodels' ``ContrastResults``. Equal components or a zero weight
+        leave the model unidentified, and cannot be tested this way.
+        """
+        results, restrictions = self._linear_hypothesis(r_matrix)
+        return results.t_test(restrictions, use_t=use_t)
+
+    def wald_test(self, r_matrix: Any, use_f: bool = False, scalar: bool = True) -> Any:
+        """Test linear restrictions jointly. They are written as for `t_test`."""
+        results, restrictions = self._linear_hypothesis(r_matrix)
+        return results.wald_test(restrictions, use_f=use_f, scalar=scalar)
+
+    def _linear_hypothesis(self, hypothesis: Any) -> tuple[Any, Any]:
+        estimate = self._estimate
+        return wald.linear_hypothesis(
+            estimate.names, estimate.params, estimate.cov, self.df_resid, hypothesis
+        )
+
+    def _by_name(self, values: Floats) -> pd.Series:
+        return pd.Series(values, list(self._estimate.names), copy=True)
+
+    def _parameter_table(self, alpha: float) -> pd.DataFrame:
+        """Estimates, errors and intervals, with a row for the last weight too."""
+        alpha = check_fraction(alpha, "alpha")
+        estimate, last = self._estimate, self.k_components - 1
+        names = list(estimate.names)
+        free = wald.is_weight(names) & [name not in estimate.held for name in names]
+        names.insert(last, f"weight[{last}]")
+        last_variance = np.nan
+        if free.any() and names[last] not in estimate.held:
+            last_variance = estimate.cov[np.ix_(free, free)].sum()
+
+        values = np.insert(estimate.params, last, self.weights[last])
+        errors = np.sqrt(np.insert(np.diag(estimate.cov), last, last_variance))
+        z = wald.z_values(names, values, errors)
+        lower, upper = wald.intervals(names, values, errors, alpha).T
+        columns = {"coef": values, "std err": errors, "z": z, "p": 2 * ndtr(-abs(z))}
+        return pd.DataFrame({**columns, "lower": lower, "upper": upper}, names)
+
+    # Classification
+
+    def posterior(self, endog: ArrayLike | None = None) -> pd.DataFrame:
+        """The probability that each observation came from each component.
+
+        Parameters
+        ----------
+        endog : array_like, optional
+            New values; by default, the fitted ones. Missing values are refused or
+            dropped, as the model was told.
+
+        Returns
+        -------
+        DataFrame
+            A row for each value, under its own index, and a column for each component.
+        """
+        if endog is None:
+            values, index = self.model._sample.endog, self.model._sample.index
+        else:
+            given: Any = [endog] if np.isscalar(endog) else endog
+            column, _ = complete_rows(as_column(given, "endog"), self.model._missing)
+            values, index = column.values, column.index
+        joint = np.column_stack([law.logpdf(values) for law in self.components])
+        with np.errstate(divide="ignore"):
+            joint += np.log(self.weights)
+        if np.isneginf(joint).all(axis=1).any():
+            raise ValueError(
+                "endog has a value where every component's density is zero; "
+                "remove it, or check its units."
+            )
+        columns = pd.RangeIndex(self.k_components, name="component")
+        return pd.DataFrame(softmax(joint, axis=1), index, columns)
+
+    def predict(self, endog: ArrayLike | None = None) -> pd.Series:
+        """The most probable component of each observation; see `posterior`."""
+        posterior = self.posterior(endog)
+        labels = posterior.to_numpy().argmax(axis=1)
+        return pd.Series(labels, posterior.index, name="component")
+
+    # Display
+
+    def summary(self, alpha: float = 0.05) -> "MixtureSummary":
+        """The fit as tables: print it, or use ``as_latex`` or ``as_html``.
+
+        `alpha` sets the level of the intervals.
+        """
+        from mixest.base.summary import fit_summary
+
+        title, description = self._describe()
+        sample = self.model._sample
+        mean, variance, *shape = sample.tally.moments()
+        observed = [sample.in_data_units(mean), variance * sample.scale**2, *shape]
+        fitted = self._fitted_moments()
+        return fit_summary(
+            title,
+            left=[("Dep. Variable", self.model.endog_names), *description],
+            right=[
+                ("No. Observations", self.nobs),
+                ("Df Model", self.df_model),
+                ("Log-Likelihood", f"{self.llf:.3f}"),
+                ("AIC", f"{self.aic:.3f}"),
+                ("BIC", f"{self.bic:.3f}"),
+                ("Converged", self.converged),
+                ("Covariance Type", self.cov_type),
+            ],
+            parameters=self._parameter_table(alpha),
+            alpha=alpha,
+            moments={"Sample": observed[: len(fitted)], "Fitted": fitted},
+            notes=self.notes,
+        )
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the histogram, the fitted density and its weighted components.
+
+        Far outliers are left off the axis, and counted on it.
+        """
+        return self._picture().density(ax)
+
+    def plot_diagnostics(self) -> "Figure":
+        """Draw the fit, a Q-Q plot, the error in the cdf, and the posterior."""
+        return self._picture().diagnostics()
+
+    def _picture(self) -> "FitPicture":
+        from mixest.plotting.fit import FitPicture
+
+        sample = self.model._sample
+        return FitPicture(
+            values=sample.in_data_units(sample.tally.points),
+            counts=sample.tally.counts,
+            resolution=sample.resolution,
+            label=self.model.endog_names,
+            dist=self.dist,
+            weights=self.weights,
+            components=self.components,
+        )

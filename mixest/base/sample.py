@@ -1,0 +1,215 @@
+"""Univariate input, checked and standardised once."""
+
+import math
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixest._checks import Column, as_column, check_choice, check_real, plural
+from mixest._kernels.tally import merge_ties, power_sums, smallest_gap
+from mixest._typing import Flags, Floats
+from mixest.base.rounding import lattice_step
+
+# The variance of an estimated variance goes with the fourth power of the range.
+_RANGE_LIMITS = (1e-70, 1e70)
+
+
+@dataclass(frozen=True)
+class Tally:
+    """Sorted, distinct points and how often each occurs."""
+
+    points: Floats
+    counts: Floats
+    nobs: float
+    smallest_gap: float
+    is_binned: bool = False
+
+    @classmethod
+    def of_sorted(cls, points: Floats, counts: Floats | None = None) -> "Tally":
+        """Merge ties in place, so the caller must own both arrays."""
+        gap = smallest_gap(points)
+        if gap == 0:
+            counts = np.ones(points.size) if counts is None else counts
+            size = merge_ties(points, counts)
+            points, counts = points[:size], counts[:size]
+            gap = smallest_gap(points)
+        if counts is None:
+            # Broadcast ones take no memory, and the kernels know them.
+            return cls(points, np.broadcast_to(1.0, points.size), points.size, gap)
+        return cls(points, counts, float(counts.sum()), gap)
+
+    def quantiles(self, levels: Floats) -> Floats:
+        """Quantiles that interpolate between mid-ranks, and so mirror exactly."""
+        ranks = np.cumsum(self.counts) - 0.5 * self.counts
+        return np.interp(levels * self.nobs, ranks, self.points)
+
+    def moments(self) -> tuple[float, float, float, float]:
+        """The mean, variance, skewness and kurtosis, all dividing by n."""
+        mean = power_sums(self.points, self.counts, 0, 1)[1] / self.nobs
+        sums = power_sums(self.points, self.counts, mean, 1)
+        second, third, fourth = (total / self.nobs for total in sums[2:])
+        return mean, second, third / second**1.5, fourth / second**2
+
+
+@dataclass(frozen=True)
+class Sample:
+    """The rows as given, and their tally in standard units, (x - center) / scale.
+
+    The scale is the standard deviation. The centre is the median, so that a far
+    outlier costs the other points no digits.
+    """
+
+    endog: Floats
+    freq_weights: Floats | None
+    index: pd.Index | None
+    name: Hashable
+    n_dropped: int
+    tally: Tally
+    center: float
+    scale: float
+    resolution: float
+
+    @property
+    def nobs(self) -> int:
+        return round(self.tally.nobs)
+
+    @property
+    def step(self) -> float:
+        """The resolution in standard units."""
+        return self.resolution / self.scale
+
+    @property
+    def log_jacobian(self) -> float:
+        """Add this to a log-likelihood in standard units for one in the data's."""
+        return -self.tally.nobs * math.log(self.scale)
+
+    def in_data_units(self, points: Any) -> Any:
+        return self.center + self.scale * points
+
+
+def check_sample(
+    endog: Any, freq_weights: Any, missing: str, resolution: float | None
+) -> Sample:
+    """Validate a model's input. The sample shares no memory with the caller."""
+    check_choice(missing, "missing", ("raise", "drop"))
+    if resolution is not None and check_real(resolution, "resolution") < 0:
+        raise ValueError(f"resolution must be 0 or positive, not {resolution}.")
+    given = as_column(endog, "endog")
+    weights = None if freq_weights is None else _as_counts(freq_weights, given)
+    column, weights = complete_rows(given, missing, weights)
+
+    points, counts = _sorted_rows(column.values, weights)
+    center, scale = _center_and_scale(points, counts)
+    points -= center
+    points /= scale
+    tally = Tally.of_sorted(points, counts)
+    if resolution is None:
+        step = lattice_step(tally.points, tally.smallest_gap)
+        resolution = float(f"{step * scale:.10g}")
+
+    for array in (column.values, weights):
+        if array is not None:
+            array.flags.writeable = False
+    return Sample(
+        endog=column.values,
+        freq_weights=weights,
+        index=column.index,
+        name=column.name,
+        n_dropped=given.values.size - column.values.size,
+        tally=tally,
+        center=center,
+        scale=scale,
+        resolution=float(resolution),
+    )
+
+
+def complete_rows(
+    column: Column, missing: str, weights: Floats | None = None
+) -> tuple[Column, Floats | None]:
+    """Refuse infinities, and refuse or drop the rows with a missing value."""
+    values = column.values
+    if np.isfinite(values).all() and (weights is None or np.isfinite(weights).all()):
+        return column, weights
+    if infinite := np.count_nonzero(np.isinf(values)):
+        raise ValueError(
+            f"endog has {plural(infinite, 'infinite value')}; remove them, or look "
+            "for a division by zero or the log of zero."
+        )
+    absent: Flags = np.isnan(values)
+    source = "endog"
+    if weights is not None and np.isnan(weights).any():
+        source = "endog or freq_weights" if absent.any() else "freq_weights"
+        absent |= np.isnan(weights)
+    if missing == "raise":
+        raise ValueError(
+            f"{source} has {plural(absent.sum(), 'missing value')}; "
+            'pass missing="drop" to the model to leave those rows out.'
+        )
+    index = pd.RangeIndex(values.size) if column.index is None else column.index
+    kept = Column(values[~absent], index[~absent], column.name)
+    return kept, None if weights is None else weights[~absent]
+
+
+def _as_counts(freq_weights: Any, endog: Column) -> Floats:
+    column = as_column(freq_weights, "freq_weights")
+    counts = column.values
+    if counts.size != endog.values.size:
+        raise ValueError(
+            f"freq_weights has {plural(counts.size, 'value')} and endog has "
+            f"{endog.values.size:,}; give one count for each row."
+        )
+    if not (column.index is None or endog.index is None) and not column.index.equals(
+        endog.index
+    ):
+        raise ValueError(
+            "freq_weights and endog have different indexes; align them, or pass "
+            "freq_weights.to_numpy() to match rows by position."
+        )
+    wrong = (counts < 0) | (counts > 2**53) | (np.floor(counts) < counts)
+    if wrong.any():
+        raise ValueError(
+            f"freq_weights has the value {counts[wrong][0]:g}, but counts how often "
+            "each row occurs, so it must hold whole numbers from 0 up. Survey "
+            "weights would give wrong standard errors."
+        )
+    return counts
+
+
+def _sorted_rows(
+    values: Floats, weights: Floats | None
+) -> tuple[Floats, Floats | None]:
+    if weights is None:
+        return np.sort(values), None
+    order = np.argsort(values)
+    order = order[weights[order] > 0]
+    return values[order], weights[order]
+
+
+def _center_and_scale(points: Floats, counts: Floats | None) -> tuple[float, float]:
+    if points.size == 0:
+        raise ValueError("endog has no observations; a mixture needs several.")
+    span = float(points[-1]) - float(points[0])
+    if span == 0:
+        raise ValueError(
+            f"Every value of endog is {points[0]:g}; a mixture needs at least two "
+            "distinct values."
+        )
+    if not _RANGE_LIMITS[0] < span < _RANGE_LIMITS[1]:
+        raise ValueError(
+            f"The range of endog is {span:.1e}, and its fourth power must be a "
+            "floating-point number; change the units, or remove wild values."
+        )
+
+    if counts is None:
+        low, high = (points.size - 1) // 2, points.size // 2
+        counts = np.broadcast_to(1.0, points.size)
+    else:
+        ranks = np.cumsum(counts)
+        low = int(ranks.searchsorted(ranks[-1] / 2, "left"))
+        high = int(ranks.searchsorted(ranks[-1] / 2, "right"))
+    center = 0.5 * (points[low] + points[high])
+    nobs, first, second, *_ = power_sums(points, counts, center, span)
+    return float(center), span * math.sqrt(second / nobs - (first / nobs) ** 2)

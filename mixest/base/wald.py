@@ -1,0 +1,73 @@
+"""Intervals and tests from an estimate and its covariance."""
+
+from collections.abc import Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import numpy as np
+from scipy.special import expit, logit, ndtri
+
+from mixest._typing import Flags, Floats
+
+
+def is_weight(names: Sequence[str]) -> Flags:
+    return np.array([name.startswith("weight[") for name in names])
+
+
+def is_variance(names: Sequence[str]) -> Flags:
+    return np.array([name.startswith("sigma2") for name in names])
+
+
+def z_values(names: Sequence[str], values: Floats, errors: Floats) -> Floats:
+    """NaN for weights and variances, since zero is on their boundary."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(is_weight(names) | is_variance(names), np.nan, values / errors)
+
+
+def intervals(
+    names: Sequence[str], values: Floats, errors: Floats, alpha: float
+) -> Floats:
+    """Normal intervals, on the logit scale for weights and log scale for variances."""
+    reach = np.outer(errors, [1, -1]) * ndtri(alpha / 2)
+    values = values[:, None]
+    bounds = values + reach
+    with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+        rows = is_weight(names)
+        weights = values[rows]
+        bounds[rows] = expit(logit(weights) + reach[rows] / (weights * (1 - weights)))
+        rows = is_variance(names)
+        bounds[rows] = values[rows] * np.exp(reach[rows] / values[rows])
+    return bounds
+
+
+def linear_hypothesis(
+    names: Sequence[str], params: Floats, cov: Floats, df_resid: float, hypothesis: Any
+) -> tuple[Any, tuple[Floats, Floats]]:
+    """A statsmodels results object and restrictions, for the parameters in play.
+
+    The others are left out because one NaN covariance would spoil every test.
+    """
+    from patsy import DesignInfo, PatsyError
+    from statsmodels.base.model import LikelihoodModelResults
+
+    try:
+        parsed = DesignInfo(list(names)).linear_constraint(hypothesis)
+    except (PatsyError, ValueError) as error:
+        raise ValueError(
+            f"Cannot read the hypothesis {hypothesis!r}; write linear restrictions on "
+            f"{', '.join(names)}, or give a matrix with a column for each."
+        ) from error
+
+    used = np.flatnonzero(np.any(parsed.coefs != 0, axis=0)).tolist()
+    if untestable := [names[i] for i in used if np.isnan(cov[i, i])]:
+        raise ValueError(
+            f"There is no standard error for {', '.join(untestable)} (see the notes "
+            "and cov_type); leave that out of the hypothesis."
+        )
+    data = SimpleNamespace(cov_names=[names[i] for i in used])
+    data.param_names = data.cov_names
+    results = LikelihoodModelResults(
+        SimpleNamespace(data=data), params[used], cov[np.ix_(used, used)], use_t=False
+    )
+    results.df_resid = df_resid
+    return results, (parsed.coefs[:, used], parsed.constants)

@@ -1,0 +1,150 @@
+"""The finite mixture of normal laws."""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import log_ndtr, ndtr, ndtri
+
+from mixest._checks import as_finite
+from mixest._typing import Floats, Seed
+from mixest.distributions.base import Distribution
+
+_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+
+
+class NormalMixtureDistribution(Distribution):
+    """A finite mixture of normal laws.
+
+    Parameters
+    ----------
+    weights : array_like
+        Non-negative, and summing to one.
+    means : array_like
+    variances : array_like
+        Variances, not standard deviations.
+
+    Attributes
+    ----------
+    weights, means, variances : ndarray
+        Read-only, and in the order given.
+
+    Examples
+    --------
+    >>> import mixest
+    >>> dist = mixest.NormalMixtureDistribution([0.9, 0.1], [0, 0], [1, 9])
+    >>> print(f"{dist.ppf(0.001):.4f} {dist.sf(60):.3e}")
+    -6.9790 2.754e-90
+    >>> dist.rvs(1000, rng=0).shape
+    (1000,)
+    """
+
+    def __init__(
+        self, weights: ArrayLike, means: ArrayLike, variances: ArrayLike
+    ) -> None:
+        weights = as_finite(weights, "weights")
+        means = as_finite(means, "means")
+        variances = as_finite(variances, "variances")
+        if not weights.size == means.size == variances.size:
+            raise ValueError(
+                f"There are {weights.size} weights, {means.size} means and "
+                f"{variances.size} variances; give one of each for every component."
+            )
+        if abs(weights.sum() - 1) > 1e-6 or weights.min() < 0:
+            raise ValueError(
+                f"weights must be non-negative and sum to 1, but are {weights}."
+            )
+        if variances.min() <= 0:
+            raise ValueError(f"variances must be positive, but are {variances}.")
+        self.weights: Floats = weights / weights.sum()
+        self.means = means
+        self.variances = variances
+        self._sds = np.sqrt(variances)
+        for array in (self.weights, self.means, self.variances):
+            array.flags.writeable = False
+
+    def __repr__(self) -> str:
+        return (
+            f"NormalMixtureDistribution(weights={self.weights.tolist()}, "
+            f"means={self.means.tolist()}, variances={self.variances.tolist()})"
+        )
+
+    def logpdf(self, x: ArrayLike) -> Floats:
+        return self._log_mix(
+            x, lambda z, sd: -0.5 * z * z - (np.log(sd) + _LOG_ROOT_TWO_PI)
+        )
+
+    def cdf(self, x: ArrayLike) -> Floats:
+        return self._mix(x, ndtr)
+
+    def sf(self, x: ArrayLike) -> Floats:
+        return self._mix(x, lambda z: ndtr(-z))
+
+    def logcdf(self, x: ArrayLike) -> Floats:
+        return self._log_mix(x, lambda z, sd: log_ndtr(z))
+
+    def logsf(self, x: ArrayLike) -> Floats:
+        return self._log_mix(x, lambda z, sd: log_ndtr(-z))
+
+    def cf(self, t: ArrayLike) -> NDArray[np.complex128]:
+        """The characteristic function, E exp(i t X)."""
+        t = np.asarray(t, dtype=float)[..., None]
+        return np.exp(t * (1j * self.means - 0.5 * t * self.variances)) @ self.weights
+
+    def rvs(
+        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None
+    ) -> Floats:
+        rng = np.random.default_rng(rng)
+        labels = np.cumsum(self.weights[:-1]).searchsorted(rng.random(size), "right")
+        return self.means[labels] + self._sds[labels] * rng.standard_normal(size)
+
+    def mean(self) -> float:
+        return float(self.weights @ self.means)
+
+    def var(self) -> float:
+        return float(self.weights @ (self.variances + (self.means - self.mean()) ** 2))
+
+    def stats(self, moments: str = "mv") -> float | tuple[float, ...]:
+        """Mean (m), variance (v), skewness (s) and excess kurtosis (k), as in scipy.
+
+        They come in that order, and a single one is not wrapped in a tuple.
+        """
+        if not moments or set(moments) - set("mvsk"):
+            raise ValueError(f"moments is {moments!r}; use letters from 'mvsk'.")
+        values = zip("mvsk", self._moments(), strict=True)
+        chosen = tuple(value for letter, value in values if letter in moments)
+        return chosen[0] if len(chosen) == 1 else chosen
+
+    def _moments(self) -> tuple[float, float, float, float]:
+        shift = (self.means - self.mean()) / self.std()
+        spread = self.variances / self.var()
+        third = self.weights @ (shift**3 + 3 * shift * spread)
+        fourth = self.weights @ (shift**4 + 6 * shift**2 * spread + 3 * spread**2)
+        return self.mean(), self.var(), float(third), float(fourth - 3)
+
+    def _bracket(self, tail: Floats, upper: bool) -> tuple[Floats, Floats]:
+        z = -ndtri(tail) if upper else ndtri(tail)
+        quantiles = self.means + self._sds * z[:, None]
+        slack = 1e-3 * self._sds + 4 * np.spacing(np.abs(quantiles))
+        return (quantiles - slack).min(axis=1), (quantiles + slack).max(axis=1)
+
+    def _mix(self, x: ArrayLike, probability: Callable[[Floats], Floats]) -> Floats:
+        x = np.asarray(x, dtype=float)
+        total = np.zeros(x.shape)
+        for weight, mean, sd in zip(self.weights, self.means, self._sds, strict=True):
+            total += weight * probability((x - mean) / sd)
+        return np.minimum(total, 1)
+
+    def _log_mix(
+        self, x: ArrayLike, log_term: Callable[[Floats, float], Floats]
+    ) -> Floats:
+        x = np.asarray(x, dtype=float)
+        total = np.full(x.shape, -np.inf)
+        # A zero weight or an infinite x gives -inf, and NaN gives NaN.
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
+            for weight, mean, sd in zip(
+                self.weights, self.means, self._sds, strict=True
+            ):
+                term = np.log(weight) + log_term((x - mean) / sd, sd)
+                total = np.logaddexp(total, term)
+        return total

@@ -1,0 +1,175 @@
+"""Which weights, means and variances are free, shared or fixed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mixest._checks import as_finite, check_fraction, check_positive, check_real
+from mixest._typing import Flags, Floats
+from mixest.base.sample import Sample
+
+CONSTRAINTS = (None, "equal_variances", "equal_means")
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The map between ``params`` and the 3k entries of a mixture.
+
+    `fixed` maps the names of entries to values, in the data's units.
+    """
+
+    k: int
+    constraint: str | None = None
+    fixed: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def entries(self) -> tuple[str, ...]:
+        """The name of each entry, row by row. Shared entries have the same name."""
+        shared = {"equal_means": "mean", "equal_variances": "sigma2", None: ""}
+        return tuple(
+            kind if kind == shared[self.constraint] else f"{kind}[{i}]"
+            for kind in ("weight", "mean", "sigma2")
+            for i in range(self.k)
+        )
+
+    @cached_property
+    def names(self) -> tuple[str, ...]:
+        """The index of ``params``: each name once, without the last weight."""
+        return tuple(dict.fromkeys(self.entries[: self.k - 1] + self.entries[self.k :]))
+
+    @cached_property
+    def positions(self) -> list[int]:
+        """The entry that holds each of ``params``."""
+        return [self.entries.index(name) for name in self.names]
+
+    @cached_property
+    def slots(self) -> NDArray[np.intc]:
+        """The climber's numbering of the entries: -1 for a fixed one."""
+        free = [name for name in dict.fromkeys(self.entries) if name not in self.fixed]
+        numbers = {name: i for i, name in enumerate(free)}
+        slots = [numbers.get(name, -1) for name in self.entries]
+        return np.array(slots, dtype=np.intc).reshape(3, self.k)
+
+    @cached_property
+    def df(self) -> int:
+        """The number of free parameters."""
+        return int(self.slots.max() + 1 - (self.slots[0] >= 0).any())
+
+    @cached_property
+    def directions(self) -> Floats:
+        """A 3k x p basis of the ways that weights, means and variances can move.
+
+        With nothing fixed, its columns are the elements of ``params``.
+        """
+        entries = np.array(self.entries)
+        free = [name for name in dict.fromkeys(self.entries) if name not in self.fixed]
+        basis = (entries[:, None] == np.array(free, dtype=str)).astype(float)
+        if n_weights := sum(name.startswith("weight") for name in free):
+            basis[:, : n_weights - 1] -= basis[:, [n_weights - 1]]
+            basis = np.delete(basis, n_weights - 1, axis=1)
+        return basis
+
+    def holding(self, on_floor: Flags) -> "Layout":
+        """This layout, with the flagged components' variances no longer free."""
+        if not on_floor.any():
+            return self
+        held = {self.entries[2 * self.k + i]: np.nan for i in np.flatnonzero(on_floor)}
+        return Layout(self.k, self.constraint, {**self.fixed, **held})
+
+    def expand(self, params: Any, argument: str) -> Floats:
+        """Check a user's ``params``, and return them as `rows` does."""
+        if isinstance(params, pd.Series) and set(params.index) == set(self.names):
+            params = params[list(self.names)]
+        values = as_finite(params, argument)
+        if values.size != len(self.names):
+            raise ValueError(
+                f"{argument} has {values.size} values; give {len(self.names)}, for "
+                f"{', '.join(self.names)}."
+            )
+        rows = self.rows(values)
+        if rows[0].min() <= 0 or rows[2].min() <= 0:
+            raise ValueError(
+                f"{argument} gives the weights {rows[0]} and variances {rows[2]}; all "
+                "must be positive, and the last weight is 1 less the others."
+            )
+        return rows
+
+    def rows(self, params: Floats) -> Floats:
+        """Rows of weights, means and variances, from valid ``params``."""
+        by_name = dict(zip(self.names, params, strict=True))
+        by_name[self.entries[self.k - 1]] = 1 - params[: self.k - 1].sum()
+        return np.array([by_name[name] for name in self.entries]).reshape(3, self.k)
+
+    def fixing(self, constraints: Any) -> "Layout":
+        """This layout with some entries fixed, once they have been checked."""
+        if not isinstance(constraints, Mapping | pd.Series):
+            raise TypeError(
+                "constraints must map names to values, as in {'mean[0]': 0.0}."
+            )
+        checks = {"w": check_fraction, "m": check_real, "s": check_positive}
+        fixed = {}
+        for name, value in constraints.items():
+            if not isinstance(name, str) or name not in self.entries:
+                raise ValueError(
+                    f"Cannot fix {name!r}; the parameters are {', '.join(self.names)}."
+                )
+            fixed[name] = checks[name[0]](value, name)
+
+        weights = self.entries[: self.k]
+        free = [name for name in weights if name not in fixed]
+        left = 1 - sum(fixed.get(name, 0) for name in weights)
+        if left <= 1e-12 if free else abs(left) > 1e-12:
+            raise ValueError(
+                f"The fixed weights sum to {1 - left:g}; they must sum to "
+                f"{'less than 1, to leave some for the others' if free else 1}."
+            )
+        if len(free) == 1 and self.k > 1:
+            fixed[free[0]] = left
+        return Layout(self.k, self.constraint, fixed)
+
+    @cached_property
+    def fixed_rows(self) -> Floats:
+        """Rows of weights, means and variances, with NaN for the free ones."""
+        values = [self.fixed.get(name, np.nan) for name in self.entries]
+        return np.array(values).reshape(3, self.k)
+
+    def ordered(self, mixture: Floats) -> Floats:
+        """Sort components by mean, then variance, as far as fixed values allow."""
+        order = np.lexsort((mixture[2], mixture[1]))
+        if not self.fixed:
+            return mixture.take(order, axis=1)
+        # Components may swap labels only if they have the same fixed values.
+        roles = [column.tobytes() for column in self.fixed_rows.T]
+        queues = {role: [i for i in order if roles[i] == role] for role in roles}
+        return mixture.take([queues[role].pop(0) for role in roles], axis=1)
+
+
+@cache
+def unfixed_layout(k: int, constraint: str | None) -> Layout:
+    """A shared instance, so that its cached members are worked out once."""
+    return Layout(k, constraint)
+
+
+def to_mixture(rows: Floats, sample: Sample) -> Floats:
+    """From weights, means and variances in the data's units."""
+    weights, means, variances = rows
+    sds = np.sqrt(variances)
+    return np.array(
+        [weights, (means - sample.center) / sample.scale, sds / sample.scale]
+    )
+
+
+def to_rows(mixture: Floats, sample: Sample) -> Floats:
+    """To weights, means and variances in the data's units."""
+    weights, means, sds = mixture
+    return np.array([weights, sample.in_data_units(means), (sample.scale * sds) ** 2])
+
+
+def entry_units(k: int, scale: float) -> Floats:
+    """The size of a standard unit for each of the 3k weights, means and variances."""
+    return np.repeat([1, scale, scale * scale], k)

@@ -1,0 +1,128 @@
+"""Maximum likelihood.
+
+    maximise  sum_i count_i log sum_c weight_c phi(x_i; mean_c, sd_c),  sd_c >= floor
+
+The starts run on a binned view of the sample. The best maxima are followed through
+finer views, so that the full sample is passed over only a few times.
+"""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from mixest._typing import Floats
+from mixest.base.binning import resolutions
+from mixest.base.sample import Sample, Tally
+from mixest.normal.fixed import adapted
+from mixest.normal.layout import Layout
+from mixest.normal.search import Floor, Landscape, Maxima, grow
+
+_FINALISTS = 10
+# Of two maxima this close, the first stays, whatever the rounding error.
+_TIE = 1e-7
+# Log-likelihoods this close are reported as one maximum.
+_SAME = 1e-3
+
+
+@dataclass(frozen=True)
+class Survey:
+    """Views of the sample, and the maxima of each order on the coarsest."""
+
+    views: list[Tally]
+    floor: Floor
+    orders: list[Maxima]
+    tried: Floats
+
+    @classmethod
+    def of(cls, sample: Sample, layout: Layout, maxiter: int) -> "Survey":
+        views = resolutions(sample.tally, 256 if layout.k <= 2 else 512)
+        floor = Floor.of(sample.tally, sample.step)
+        orders, tried = grow(views[0], layout.k, layout.constraint, floor, maxiter)
+        return cls(views, floor, orders, tried)
+
+
+@dataclass(frozen=True)
+class LikelihoodFit:
+    """The chosen maximum, and the log-likelihood and score of all that were found."""
+
+    mixture: Floats
+    trace: Floats
+    converged: bool
+    score: float
+    others: list[tuple[float, float]]
+    landscape: Landscape
+
+    def rivals(self, degenerate: bool = False) -> Floats:
+        """The log-likelihoods of the other regular, or degenerate, maxima."""
+        values = [
+            loglike
+            for loglike, score in self.others
+            if (score < loglike) == degenerate and abs(loglike - self.trace[-1]) > _SAME
+        ]
+        return distinct(values, _SAME)
+
+
+def maximize(
+    sample: Sample, layout: Layout, survey: Survey, tol: float, maxiter: int
+) -> LikelihoodFit:
+    """The best maximum that the survey leads to."""
+    maxima = survey.orders[-1]
+    view, *finer = survey.views
+    if layout.fixed:
+        landscape = Landscape(view, layout, survey.floor)
+        pool = np.concatenate([maxima.mixtures, survey.tried])
+        maxima = landscape.explore(adapted(pool, layout, sample), maxiter)
+
+    surveyed = maxima
+    for next_view in finer or [view]:
+        # Binning moves a log-likelihood by far less than this.
+        margin = 3 + 10 * view.nobs / view.points.size**2 if view.is_binned else 0.1
+        rows = maxima.leaders(_FINALISTS)
+        starts, hopes, view = maxima.mixtures[rows], maxima.hopes[rows], next_view
+        landscape = Landscape(view, layout, survey.floor)
+        if view.is_binned:
+            maxima = landscape.explore(starts, maxiter, hopes + margin)
+    fit = finish(landscape, starts, hopes + margin, tol, maxiter)
+
+    # Maxima too low to be followed are reported as the survey found them.
+    passed_over = surveyed.hopes + margin < fit.score
+    return replace(
+        fit,
+        others=[
+            *fit.others,
+            *zip(
+                surveyed.loglikes[passed_over],
+                surveyed.scores[passed_over],
+                strict=True,
+            ),
+        ],
+    )
+
+
+def finish(
+    landscape: Landscape, starts: Floats, hopes: Floats, tol: float, maxiter: int
+) -> LikelihoodFit:
+    """Climb to full precision from each start whose hope is not beaten, and choose."""
+    ordered = landscape.layout.ordered
+    climber, ranker = landscape.tools(tol, maxiter)
+    ends: list[tuple[float, float]] = []
+    best = -math.inf
+    for start, hope in zip(starts, hopes, strict=True):
+        if hope >= best:
+            end, trace, converged = climber.follow(ordered(start))
+            score = ranker.score(end, trace[-1])
+            ends.append((trace[-1], score))
+            if score > best + _TIE:
+                best, winner = score, (ordered(end), trace, converged)
+    return LikelihoodFit(*winner, best, ends, landscape)
+
+
+def distinct(values: Iterable[float], tolerance: float) -> Floats:
+    """The highest of each cluster of nearly equal values, highest first."""
+    kept: list[float] = []
+    for value in sorted(values, reverse=True):
+        if not kept or kept[-1] - value > tolerance:
+            kept.append(value)
+    return np.array(kept)

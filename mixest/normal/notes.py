@@ -1,0 +1,180 @@
+"""When not to trust a fitted normal mixture, in words."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mixest._checks import plural
+from mixest._typing import Flags, Floats
+from mixest.base.estimate import Note
+from mixest.base.sample import Sample
+from mixest.normal.layout import Layout
+from mixest.normal.mle import Survey
+
+# Normal theory is a poor guide to a component with fewer observations.
+_SMALL = 10
+# A maximum this close in log-likelihood is inside a 95% likelihood region.
+_CLOSE = 1.92
+
+
+def unconverged(maxiter: int, method: str) -> Note:
+    remedy = " or a smaller decay" if method == "cecf" else ""
+    return Note(
+        f"The optimiser stopped before it converged (maxiter={maxiter}). Raise "
+        f"maxiter, or try fewer components{remedy}.",
+        "convergence",
+    )
+
+
+def on_layout(layout: Layout, mixture: Floats) -> Iterator[Note]:
+    if not layout.fixed:
+        return
+    listed = ", ".join(f"{name} = {value:g}" for name, value in layout.fixed.items())
+    yield Note(f"Held fixed, and so without a standard error: {listed}.", "remark")
+    if (np.diff(mixture[1]) < 0).any():
+        yield Note(
+            "The components keep the labels of their fixed parameters, and are not "
+            "in the order of their means.",
+            "remark",
+        )
+
+
+def on_components(
+    sample: Sample, mixture: Floats, on_floor: Flags, layout: Layout, method: str
+) -> Iterator[Note]:
+    """Components that rest on a floor, or on very few observations."""
+    shared = layout.constraint == "equal_variances"
+    if shared and on_floor.any():
+        yield _floor_note("sigma2", sample, method)
+    for i, (weight, mean, _) in enumerate(mixture.T):
+        held = weight * sample.nobs
+        value, count = _nearest(sample, mean)
+        rests = on_floor[i] and not shared
+        if count == 1 and 0.5 < held < (2.5 if rests else 1.5):
+            consequence = (
+                f"sigma2[{i}] is on its floor and has no standard error, that of its "
+                "mean is meaningless, and the log-likelihood depends on the floor"
+                if rests
+                else "its standard errors mean little"
+            )
+            yield Note(
+                f"Component {i} rests on one observation, the value {value:.6g}: "
+                f"{consequence}. Check that value, or try fewer components."
+            )
+        elif rests and method == "mle" and not sample.step:
+            yield Note(
+                f"Component {i} is a point mass: {plural(count, 'observation')} equal "
+                f"{value:.6g}. sigma2[{i}] is on its floor and has no standard error, "
+                "and the log-likelihood depends on the floor. Consider modelling "
+                "that value apart from the rest."
+            )
+        elif rests:
+            note = _floor_note(f"sigma2[{i}]", sample, method)
+            if count > 0.5 * held:
+                mass = f" Component {i} may be a point mass at {value:.6g}."
+                note = Note(note.text + mass)
+            yield note
+        elif held < _SMALL and layout.k > 1:
+            yield Note(
+                f"Component {i} holds only {held:.1f} observations, so its standard "
+                "errors and intervals are unreliable."
+            )
+
+
+def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Note]:
+    """Likelihood variances that one extreme observation makes up most of."""
+    weights, means, sds = mixture
+    shared = layout.constraint == "equal_variances"
+    for end in (0, -1):
+        z = (sample.tally.points[end] - means) / sds
+        i = int(np.argmax(np.log(weights / sds) - 0.5 * z * z))
+        held = sample.nobs * (1 if shared else weights[i])
+        if z[i] ** 2 > max(0.5 * held, 4) and layout.slots[2, i] >= 0:
+            value = sample.in_data_units(sample.tally.points[end])
+            yield Note(
+                f"Most of {layout.entries[2 * layout.k + i]} rests on one observation, "
+                f"the value {value:.6g}. Check that value; method='cecf' resists it."
+            )
+
+
+def _floor_note(name: str, sample: Sample, method: str) -> Note:
+    if method == "mle" and sample.step:
+        return Note(
+            f"{name} is on its floor, the square of half the resolution "
+            f"({sample.resolution:g}), and has no standard error. The fit is not a "
+            "stationary point, so other software will not match it."
+        )
+    return Note(
+        f"{name} is on its floor, close to zero, and has no standard error. The "
+        "data do not resolve so narrow a component by this method."
+    )
+
+
+def _nearest(sample: Sample, point: float) -> tuple[float, float]:
+    """The closest value in the data, and its count."""
+    points = sample.tally.points
+    i = min(max(int(points.searchsorted(point)), 1), points.size - 1)
+    i -= point - points[i - 1] < points[i] - point
+    value = sample.in_data_units(points[i])
+    # Undo the rounding of the change of units, which shows most at zero.
+    value = 0.0 if abs(value) < 1e-14 * abs(sample.center) else value
+    return value, sample.tally.counts[i]
+
+
+def on_order(survey: Survey, layout: Layout, score: float) -> Iterator[Note]:
+    """Whether BIC prefers fewer components; `score` is the best with all of them."""
+    if layout.k == 1 or layout.fixed:
+        return
+    per_component = 3 if layout.constraint is None else 2
+    price = 0.5 * per_component * math.log(survey.views[0].nobs)
+    scores = np.array([maxima.scores[0] for maxima in survey.orders[:-1]] + [score])
+    best = int(np.argmax(scores - price * np.arange(layout.k)))
+    if best + 1 < layout.k:
+        yield Note(
+            f"The data fit about as well with {plural(best + 1, 'component')}, which "
+            f"BIC prefers. If that many are enough, the weights, means and variances "
+            f"of {layout.k} are not identified and their standard errors are "
+            "unreliable."
+        )
+
+
+def on_rivals(loglike: float, rivals: Floats) -> Iterator[Note]:
+    if rivals.size and 0 < loglike - rivals[0] < _CLOSE:
+        yield Note(
+            f"Another local maximum is only {loglike - rivals[0]:.2g} lower in "
+            "log-likelihood. The standard errors do not allow for it."
+        )
+
+
+def unidentified(names: Sequence[str]) -> Note:
+    return Note(
+        f"Not identified at this fit, and so without a standard error: "
+        f"{', '.join(names)}. Try fewer components or a constraint."
+    )
+
+
+def on_decay(status: str, k: int, decay: float) -> Iterator[Note]:
+    if status in ("lower", "upper"):
+        expected = k == 1 and status == "upper"
+        yield Note(
+            f"The decay stopped at its {status} bound, {decay:.4g}. "
+            + (
+                "With one component it always does."
+                if expected
+                else "A decay beyond it may be more efficient."
+            ),
+            "remark",
+        )
+    elif status == "unsettled":
+        yield Note(
+            "The choice of decay did not settle, because the fit jumps between "
+            "minima as the decay changes. Pass a number as decay, or try fewer "
+            "components.",
+            "convergence",
+        )
+    elif status == "undefined":
+        yield Note(
+            f"The decay was left at {decay:.4g}: the fit is not identified, so there "
+            "is no covariance to minimise. Try fewer components."
+        )

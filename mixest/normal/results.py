@@ -1,0 +1,65 @@
+"""The results of a normal mixture."""
+
+import math
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mixest._typing import Floats
+from mixest.base.results import MixtureResults
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
+
+if TYPE_CHECKING:
+    from mixest.normal.model import NormalMixture
+
+
+class NormalMixtureResults(MixtureResults):
+    """A fitted `NormalMixture`.
+
+    ``objective`` is the log-likelihood for ``"mle"``, and the distance for ``"cecf"``.
+    """
+
+    model: "NormalMixture"
+
+    @cached_property
+    def dist(self) -> NormalMixtureDistribution:
+        _, means, variances = self.model._layout.rows(self._estimate.params)
+        return NormalMixtureDistribution(self.weights, means, variances)
+
+    @property
+    def weights(self) -> Floats:
+        return self._estimate.settings["weights"].copy()
+
+    @cached_property
+    def components(self) -> tuple[NormalMixtureDistribution, ...]:
+        return tuple(
+            NormalMixtureDistribution([1.0], [mean], [variance])
+            for mean, variance in zip(self.dist.means, self.dist.variances, strict=True)
+        )
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood of the fitted density, whatever the estimator."""
+        return self.objective if self.method == "mle" else super().llf
+
+    @property
+    def decay(self) -> float:
+        """The CECF decay that was used, in the data's squared units; otherwise NaN."""
+        return self._estimate.settings.get("decay", math.nan)
+
+    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+        rows: list[tuple[str, Any]] = [
+            ("Model", "NormalMixture"),
+            ("Method", self.method.upper()),
+            ("Components", self.k_components),
+        ]
+        if self.model.constraint:
+            rows.append(("Constraint", self.model.constraint.replace("_", " ")))
+        if self.method == "cecf":
+            rows += [("Decay", self.decay), ("Distance", self.objective)]
+        if self.model.resolution:
+            rows.append(("Resolution", f"{self.model.resolution:g}"))
+        return "Normal Mixture Results", rows
+
+    def _fitted_moments(self) -> tuple[float, ...]:
+        mean, variance, skewness, excess = self.dist._moments()
+        return mean, variance, skewness, excess + 3

@@ -1,0 +1,100 @@
+"""Find the local maxima of the likelihood, adding one component at a time."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest._kernels.ascent import Climber
+from mixest._kernels.likelihood import Likelihood
+from mixest._kernels.ranking import Ranker
+from mixest._kernels.starts import offspring
+from mixest._typing import Floats
+from mixest.base.sample import Tally
+from mixest.normal.layout import Layout, unfixed_layout
+
+# The search has only to tell maxima apart; the last climb makes them exact.
+_TOLERANCE = 1e-6
+_MAX_ITERATIONS = 200
+# Keeps the fourth power of a standard score finite.
+_LEAST_SD = 1e-60
+
+
+@dataclass(frozen=True)
+class Floor:
+    """The least standard deviation, and how often an ordinary value is repeated."""
+
+    sd: float
+    repeats: float
+
+    @classmethod
+    def of(cls, tally: Tally, step: float) -> "Floor":
+        """Half the rounding step; failing that, too small for two values to share."""
+        if step:
+            return cls(max(0.5 * step, _LEAST_SD), 1.0)
+        repeats = 1.0
+        if tally.nobs > tally.points.size:
+            stride = -(-tally.points.size // 4096)
+            counts = np.sort(tally.counts[::stride])
+            repeats = counts[int(0.9 * (counts.size - 1))]
+        return cls(max(0.1 * tally.smallest_gap, _LEAST_SD), repeats)
+
+
+@dataclass(frozen=True)
+class Maxima:
+    """Distinct local maxima, best first by score: the log-likelihood less any charge.
+
+    A hope is the score, or more where a bin may hide what a component has found.
+    """
+
+    mixtures: Floats
+    loglikes: Floats
+    scores: Floats
+    hopes: Floats
+
+    def leaders(self, count: int) -> list[int]:
+        """The best by score, and then the best by hope."""
+        if self.scores.size <= count:
+            return list(range(self.scores.size))
+        hopeful = np.argsort(-self.hopes, kind="stable")[: -(-count // 2)]
+        return list(dict.fromkeys([*range(count), *hopeful]))
+
+
+class Landscape:
+    """The likelihood of one view of the sample, under one layout."""
+
+    def __init__(self, view: Tally, layout: Layout, floor: Floor) -> None:
+        self.view, self.layout, self.repeats = view, layout, floor.repeats
+        # Bins have no detail finer than their nodes.
+        self.floor = max(floor.sd, 0.1 * view.smallest_gap * view.is_binned)
+        self.likelihood = Likelihood(view.points, view.counts, layout.k)
+
+    def tools(self, tol: float, maxiter: int) -> tuple[Climber, Ranker]:
+        climber = Climber(self.likelihood, self.layout.slots, self.floor, tol, maxiter)
+        nodes = self.view.points if self.view.is_binned else None
+        return climber, Ranker(climber, self.view.nobs, self.repeats, nodes)
+
+    def explore(
+        self, starts: Floats, maxiter: int, hopes: Floats | None = None
+    ) -> Maxima:
+        _, ranker = self.tools(_TOLERANCE, min(maxiter, _MAX_ITERATIONS))
+        return Maxima(*ranker.explore(starts, hopes))
+
+
+def grow(
+    view: Tally, k: int, constraint: str | None, floor: Floor, maxiter: int
+) -> tuple[list[Maxima], Floats]:
+    """The maxima with 1, 2, ... k components, and the starts tried for the last."""
+    mean, variance, _, _ = view.moments()
+    sd = max(math.sqrt(variance), floor.sd)
+    loglike = -0.5 * view.nobs * (math.log(2 * math.pi * sd**2) + variance / sd**2)
+    starts, loglikes = np.array([[[1.0], [mean], [sd]]]), np.array([loglike])
+    found = [Maxima(starts, loglikes, loglikes, loglikes)]
+
+    for size in range(2, k + 1):
+        rows = found[-1].leaders(max(1, min(5, 150 // size**2)))
+        parents, scores = found[-1].mixtures[rows], found[-1].scores[rows]
+        starts, hopes = offspring(parents, scores, view.points, view.counts, constraint)
+        landscape = Landscape(view, unfixed_layout(size, constraint), floor)
+        found.append(landscape.explore(starts, maxiter, hopes))
+    return found, starts

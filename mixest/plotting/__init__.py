@@ -1,0 +1,1 @@
+"""Figures, drawn from laws and arrays. Importing this imports matplotlib."""

@@ -1,0 +1,54 @@
+"""Build the Cython kernels. All metadata is in pyproject.toml."""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
+
+KERNELS = Path("mixest", "_kernels")
+# One copy of Cython's memoryview code, in place of one in every kernel.
+RUNTIME = "mixest._kernels._cyutility"
+
+# Without -fno-trapping-math GCC will not vectorise a select on AVX2.
+# -fopenmp-simd lets it reorder the marked sums and needs no OpenMP runtime.
+VECTOR_FLAGS = ["-O3", "-fno-trapping-math", "-fno-math-errno", "-fopenmp-simd"]
+NO_DEBUG_INFO = ["-g0"]  # halves the build time
+
+
+class BuildKernels(build_ext):
+    def build_extensions(self) -> None:
+        if self.compiler.compiler_type != "msvc":
+            for extension in self.extensions:
+                extension.extra_compile_args += VECTOR_FLAGS + NO_DEBUG_INFO
+        super().build_extensions()
+
+
+extensions = [
+    Extension(
+        f"mixest._kernels.{source.stem}",
+        [source.as_posix()],
+        include_dirs=[KERNELS.as_posix()],
+        depends=[header.as_posix() for header in sorted(KERNELS.glob("*.h"))],
+    )
+    for source in sorted(KERNELS.glob("*.pyx"))
+]
+
+setup(
+    cmdclass={"build_ext": BuildKernels},
+    options={"build_ext": {"parallel": os.cpu_count()}},
+    ext_modules=cythonize(
+        [*extensions, Extension(RUNTIME, ["mixest/_kernels/_cyutility.c"])],
+        shared_utility_qualified_name=RUNTIME,
+        build_dir="build/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": False,
+            "wraparound": False,
+            "initializedcheck": False,
+            "cdivision": True,
+            "auto_pickle": False,
+        },
+    ),
+)

@@ -1,0 +1,73 @@
+"""Plain NumPy versions of the kernels, written from the definitions."""
+
+import numpy as np
+from scipy import integrate, special, stats
+
+
+def log_terms(x, mixture):
+    weights, means, sds = mixture
+    return np.log(weights) + stats.norm.logpdf(np.asarray(x)[:, None], means, sds)
+
+
+def loglike(x, counts, mixture):
+    return counts @ special.logsumexp(log_terms(x, mixture), axis=1)
+
+
+def likelihood_derivatives(x, counts, mixture):
+    """Gradient, Hessian and outer product, in (log weight, mean, log sd)."""
+    _, means, sds = mixture
+    k = len(means)
+    r = special.softmax(log_terms(x, mixture), axis=1)
+    z = (x[:, None] - means) / sds
+    first = np.array([np.ones_like(z), z / sds, z**2 - 1])
+    second = first[:, None] * first
+    second[1, 1] -= 1 / sds**2
+    second[1, 2] -= 2 * z / sds
+    second[2, 1] -= 2 * z / sds
+    second[2, 2] -= 2 * z**2
+    scores = np.hstack(r * first)
+    outer = scores.T * counts @ scores
+    own = np.einsum("n,nc,abnc,cd->acbd", counts, r, second, np.eye(k))
+    return counts @ scores, own.reshape(3 * k, 3 * k) - outer, outer
+
+
+def em(x, mixture, steps):
+    """Plain EM, with no floor."""
+    for _ in range(steps):
+        r = special.softmax(log_terms(x, mixture), axis=1)
+        held = r.sum(axis=0)
+        means = x @ r / held
+        sds = np.sqrt(np.sum(r * (x[:, None] - means) ** 2, axis=0) / held)
+        mixture = np.array([held / len(x), means, sds])
+    return mixture
+
+
+def pair_sum(x, decay):
+    return np.exp(-(np.subtract.outer(x, x) ** 2) / (4 * decay)).sum()
+
+
+def distance_by_integration(x, mixture, decay):
+    """The definition of the characteristic function distance."""
+    weights, means, sds = mixture
+
+    def integrand(t):
+        ecf = np.exp(1j * t * x).mean()
+        cf = weights @ np.exp(1j * t * means - 0.5 * (t * sds) ** 2)
+        return abs(ecf - cf) ** 2 * np.exp(-decay * t * t)
+
+    top = 8 / np.sqrt(decay)
+    return 2 * integrate.quad(integrand, 0, top, epsabs=0, epsrel=1e-11, limit=2000)[0]
+
+
+def distance_in_closed_form(x, mixture, decay):
+    """Xu and Knight's equation (7), with each pair of components counted once."""
+    weights, means, sds = mixture
+    total = decay + 0.5 * np.add.outer(sds**2, sds**2)
+    pairs = np.exp(-(np.subtract.outer(means, means) ** 2) / (4 * total))
+    single = decay + 0.5 * sds**2
+    cross = np.exp(-((x[:, None] - means) ** 2) / (4 * single)).mean(axis=0)
+    return np.sqrt(np.pi) * (
+        pair_sum(x, decay) / (len(x) ** 2 * np.sqrt(decay))
+        + weights @ (pairs / np.sqrt(total)) @ weights
+        - 2 * weights @ (cross / np.sqrt(single))
+    )
