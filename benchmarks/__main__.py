@@ -4,7 +4,7 @@ import argparse
 import importlib
 import os
 
-SUITES = ("likelihood", "ecf", "memory", "optimum")
+SUITES = ("likelihood", "ecf", "memory", "optimum", "resampling", "calibration")
 
 # Set before NumPy loads; R inherits them.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

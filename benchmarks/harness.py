@@ -21,6 +21,7 @@ Result = TypeVar("Result")
 _R_TIMER = """
 x <- readBin(commandArgs(TRUE)[1], "double", as.integer(commandArgs(TRUE)[2]))
 set.seed(0)
+invisible(capture.output(eval(setup)))
 times <- c()
 while (sum(times) < 2 && length(times) < 200) {
   start <- Sys.time()
@@ -49,14 +50,17 @@ def timed(job: Callable[[], Result]) -> tuple[float, Result]:
     return statistics.median(times), result
 
 
-def timed_in_r(package: str, body: str, x: Floats) -> tuple[float, float]:
-    """Time R code that turns `x` into a number. Starting R is not counted."""
+def timed_in_r(
+    package: str, body: str, x: Floats, setup: str = "NULL"
+) -> tuple[float, float]:
+    """Time R code from `x` to a number. Neither R's start nor `setup` counts."""
     if not shutil.which("Rscript"):
         raise SystemExit(
             "This benchmark needs R. On Debian: "
             "apt-get install r-base-core r-cran-mclust r-cran-mixtools"
         )
-    code = f"suppressMessages(library({package}))\njob <- function(x) {{{body}}}"
+    code = f"suppressMessages(library({package}))\nsetup <- quote({setup})\n"
+    code += f"job <- function(x) {{{body}}}"
     with tempfile.TemporaryDirectory() as folder:
         script, data = Path(folder, "job.R"), Path(folder, "x")
         script.write_text(code + _R_TIMER)

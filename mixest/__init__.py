@@ -1,9 +1,18 @@
 """Finite mixtures, with statsmodels-style results."""
 
 from mixest import datasets, ecf
+from mixest.base.hypothesis import HypothesisTest
+from mixest.base.monte_carlo import monte_carlo
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.model import NormalMixture
 
 __version__ = "0.1.0"
 
-__all__ = ["NormalMixture", "NormalMixtureDistribution", "datasets", "ecf"]
+__all__ = [
+    "HypothesisTest",
+    "NormalMixture",
+    "NormalMixtureDistribution",
+    "datasets",
+    "ecf",
+    "monte_carlo",
+]

@@ -14,8 +14,8 @@ from mixest._kernels.gauss import GaussTransform
 from mixest._typing import Floats
 from mixest.base.sample import Tally
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
-from mixest.normal.cecf import blurred
 from mixest.normal.cecf_covariance import CRITERIA, best_decay, influence_variance
+from mixest.normal.descent import blurred
 from mixest.normal.layout import Layout
 
 __all__ = ["covariance", "distance", "optimal_decay", "pair_sum"]

@@ -42,10 +42,18 @@ cdef class Closeness(Surface):
         if decay < sample.decay:
             raise ValueError("The sample was condensed for a larger decay.")
         super().__init__(k)
-        self.sample, self.decay = sample, decay
-        self.sample_term = sqrt(M_PI / decay) * sample.pair_sum(decay) / sample.nobs**2
-        self.origin = sample.anchors[sample.size // 2]
+        self.sample = sample
         self.ecf, self.residual = np.empty((2, 2, MAX_FREQUENCIES))
+        with nogil:
+            self._prepare(decay)
+
+    cdef int _prepare(self, double decay) except -1 nogil:
+        """Work out what depends only on the sample and the decay."""
+        self.decay, self.period = decay, 0
+        self.origin = self.sample.anchors[self.sample.size // 2]
+        self.sample_term = sqrt(M_PI / decay) * self.sample.sum_pairs(decay)
+        self.sample_term /= self.sample.nobs * self.sample.nobs
+        return 0
 
     cdef int evaluate(self, const double* mixture) except -1 nogil:
         cdef double distance = self._closed_form(mixture)
@@ -192,3 +200,30 @@ cdef class Closeness(Surface):
                 real * turn_real - imaginary * turn_imaginary,
                 real * turn_imaginary + imaginary * turn_real,
             )
+
+
+def distances(
+    const double[:, ::1] points,
+    const double[:, :] counts,
+    const double[:, :, :] mixtures,
+    const double[:, :] decays,
+):
+    """D between each sorted sample and its own (unblurred) mixture, at its decays."""
+    cdef Py_ssize_t i, j, c, k = mixtures.shape[2]
+    cdef double[:, ::1] found = np.empty((decays.shape[0], decays.shape[1]))
+    cdef double[::1] least = np.min(decays, axis=1), blurred = np.empty(3 * k)
+    cdef GaussTransform sample = GaussTransform(
+        points[0, :1], counts[0, :1], least[0], room=points.shape[1]
+    )
+    cdef Closeness surface = Closeness(sample, least[0], k)
+    with nogil:
+        for i in range(points.shape[0]):
+            sample.condense(points[i], counts[i], least[i])
+            for j in range(decays.shape[1]):
+                for c in range(k):
+                    blurred[c], blurred[k + c] = mixtures[i, 0, c], mixtures[i, 1, c]
+                    blurred[2 * k + c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
+                surface._prepare(decays[i, j])
+                surface.evaluate(&blurred[0])
+                found[i, j] = surface.unit
+    return np.asarray(found)

@@ -7,8 +7,8 @@ cdef class GaussTransform:
     cdef double[::1] masses
     cdef double work_done
 
-    cdef int _condense(
-        self, const double[::1] points, const double[:] counts
+    cdef int condense(
+        self, const double[::1] points, const double[:] counts, double decay
     ) except -1 nogil
     cdef void _add_node(self, double anchor, double offset, double mass) noexcept nogil
     cdef void powers(self, double center, double sd, double* sums) noexcept nogil

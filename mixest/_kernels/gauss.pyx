@@ -57,12 +57,20 @@ cdef Py_ssize_t _box_end(
 cdef class GaussTransform:
     """A sample condensed to a few weighted nodes that no Gaussian can tell from it.
 
-    The sorted, distinct points are cut into boxes 2 sqrt(decay) wide. On a box, any
+    The sorted points are cut into boxes 2 sqrt(decay) wide. On a box, any
     Gaussian of variance at least 2 * decay is a polynomial of degree 19 to rounding
     error, so 20 Chebyshev nodes with the box's moments give the same sum.
+
+    With `room` for as many nodes as points, it can be reused for other samples.
     """
 
-    def __init__(self, const double[::1] points, const double[:] counts, double decay):
+    def __init__(
+        self,
+        const double[::1] points,
+        const double[:] counts,
+        double decay,
+        Py_ssize_t room=0,
+    ):
         if points.shape[0] == 0 or points.shape[0] != counts.shape[0]:
             raise ValueError("Expected some points, and one count for each.")
         cdef Py_ssize_t start = 0, stop, capacity = 0
@@ -71,10 +79,9 @@ cdef class GaussTransform:
                 stop = _box_end(points, start, 2 * sqrt(decay))
                 capacity += min(stop - start, BOX_NODES)
                 start = stop
-        self.decay = decay
-        self.anchors, self.offsets, self.masses = np.empty((3, capacity))
+        self.anchors, self.offsets, self.masses = np.empty((3, max(capacity, room)))
         with nogil:
-            self._condense(points, counts)
+            self.condense(points, counts, decay)
 
     def pair_sum(self, double decay):
         """sum_jk exp(-(x_j - x_k)^2 / (4 decay)), for a decay at least its own."""
@@ -83,14 +90,15 @@ cdef class GaussTransform:
             total = self.sum_pairs(decay)
         return total
 
-    cdef int _condense(
-        self, const double[::1] points, const double[:] counts
+    cdef int condense(
+        self, const double[::1] points, const double[:] counts, double decay
     ) except -1 nogil:
         cdef Py_ssize_t i, p, row, start = 0, stop
         cdef double moments[BOX_NODES]
         cdef double middle, half, mass
         cdef Block block
 
+        self.decay, self.size, self.nobs = decay, 0, 0
         while start < points.shape[0]:
             stop = _box_end(points, start, 2 * sqrt(self.decay))
             if stop - start <= BOX_NODES:
@@ -100,6 +108,7 @@ cdef class GaussTransform:
             else:
                 middle = points[start] + 0.5 * (points[stop - 1] - points[start])
                 half = max(middle - points[start], points[stop - 1] - middle)
+                half = max(half, 1e-100 * sqrt(decay))  # the points may all be equal
                 memset(moments, 0, sizeof(moments))
                 row = start
                 while row < stop:

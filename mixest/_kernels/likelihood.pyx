@@ -6,6 +6,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport M_PI, fabs, log, sqrt
 from libc.string cimport memcmp, memcpy, memset
 
+from .ascent cimport Climber
 from .surface cimport Surface, to_hermite
 from .vector cimport BLOCK_ROWS, Block, check_interrupt, load_block, path
 
@@ -234,3 +235,23 @@ cdef class Likelihood(Surface):
                     target[2 * k + c] = max(sds[c] * move, floor)
                     longest = max(longest, fabs(target[2 * k + c] / sds[c] - 1))
         return longest > LONG_STEP
+
+
+def climb_each(
+    Climber climber, start, const double[:, ::1] points, const double[:, :] counts
+):
+    """Climb from one start on the likelihood of each row: the ends, and convergence.
+
+    The climber's own likelihood is left pointing at the last row.
+    """
+    cdef Likelihood likelihood = <Likelihood?>climber.surface
+    cdef double[:, :, ::1] ends = np.tile(start, (points.shape[0], 1, 1))
+    cdef unsigned char[::1] converged = np.empty(points.shape[0], np.uint8)
+    cdef Py_ssize_t i
+    with nogil:
+        for i in range(points.shape[0]):
+            likelihood.points = points[i]
+            likelihood.counts = counts[i]
+            likelihood.last_mixture[0] = -1
+            converged[i] = climber.ascend(&ends[i, 0, 0])
+    return np.asarray(ends), np.asarray(converged).view(bool)

@@ -22,6 +22,23 @@ INLINE void add_powers_loop(const Block *block, double origin, double scale,
 DISPATCH(add_powers, (const Block *block, double origin, double scale, double *sums),
          (block, origin, scale, sums))
 
+/* sums[j] += sum of count * (point - origin)^j for j = 5 and 6. */
+INLINE void add_high_powers_loop(const Block *block, double origin, double *sums) {
+    const double *restrict x = block->points, *restrict counts = block->counts;
+    const ptrdiff_t rows = rows_of(block);
+    double s5 = 0, s6 = 0;
+#pragma omp simd reduction(+ : s5, s6)
+    for (ptrdiff_t i = 0; i < rows; i++) {
+        double u = x[i] - origin, square = u * u;
+        double fifth = counts[i] * u * square * square;
+        s5 += fifth;
+        s6 += fifth * u;
+    }
+    sums[5] += s5, sums[6] += s6;
+}
+DISPATCH(add_high_powers, (const Block *block, double origin, double *sums),
+         (block, origin, sums))
+
 /* Lower *least to the smallest of the size - 1 gaps. */
 INLINE void lower_to_gap_loop(const double *restrict x, ptrdiff_t size, double *least) {
     double smallest = *least;

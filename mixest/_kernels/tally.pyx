@@ -11,6 +11,7 @@ cdef extern from "tally.h" nogil:
     void add_powers(
         int path, const Block* block, double origin, double scale, double* sums
     )
+    void add_high_powers(int path, const Block* block, double origin, double* sums)
     void lower_to_gap(int path, const double* x, Py_ssize_t size, double* least)
 
 
@@ -65,6 +66,36 @@ def power_sums(
     with nogil:
         _power_sums(points, counts, 0, points.shape[0], origin, unit, sums)
     return sums
+
+
+def central_moments(const double[:, ::1] points, const double[:, :] counts):
+    """For each row: its total count, its mean, and central moments 2 to 6."""
+    cdef double[:, ::1] moments = np.zeros((points.shape[0], 7))
+    cdef Py_ssize_t i, j, start, size = points.shape[1]
+    cdef double* sums
+    cdef double mean
+    cdef Block block
+    with nogil:
+        for i in range(points.shape[0]):
+            sums = &moments[i, 0]
+            _power_sums(points[i], counts[i], 0, size, 0, 1, sums)
+            mean = sums[1] / sums[0]
+            _power_sums(points[i], counts[i], 0, size, mean, 1, sums)
+            start = 0
+            while start < size:
+                load_block(
+                    &block,
+                    &points[i, start],
+                    &counts[i, start],
+                    counts.strides[1],
+                    size - start,
+                )
+                add_high_powers(path(), &block, mean, sums)
+                start += BLOCK_ROWS
+            sums[1] = mean
+            for j in range(2, 7):
+                sums[j] /= sums[0]
+    return np.asarray(moments)
 
 
 def two_point_bins(

@@ -15,18 +15,28 @@ class Note:
 
 
 @dataclass(frozen=True)
+class Errors:
+    """A covariance, NaN in the rows of parameters that have no standard error."""
+
+    cov_type: str
+    cov: Floats
+    notes: tuple[Note, ...] = ()
+    draws: Floats | None = None
+    n_failed: int = 0
+
+
+@dataclass(frozen=True)
 class Estimate:
     """Plain values in the data's units, from which results are built.
 
-    `cov` is NaN in the rows of parameters that have no standard error. Those in
-    `held` are fixed or on a bound, and the other errors take them as known.
+    Without `errors`, a bootstrap supplies them on first use. The parameters in `held`
+    are fixed or on a bound, and the other errors take them as known.
     """
 
     method: str
     names: tuple[str, ...]
     params: Floats
-    cov: Floats
-    cov_type: str
+    errors: Errors | None
     df_model: float
     objective: float
     converged: bool

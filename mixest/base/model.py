@@ -2,13 +2,20 @@
 
 import warnings
 from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, ClassVar, Self
 
 from numpy.typing import ArrayLike
 
-from mixest._checks import plural
-from mixest._typing import Floats
-from mixest.base.estimate import Estimate, Note
-from mixest.base.sample import check_sample
+from mixest._checks import check_choice, check_fraction, check_integer, plural
+from mixest._typing import Floats, Seed
+from mixest.base.estimate import Note
+from mixest.base.sample import Sample, check_sample
+from mixest.base.selection import ComponentSelection, select
+from mixest.inference.draws import Plan, collected_doubts
+
+if TYPE_CHECKING:
+    from mixest.base.results import MixtureResults
 
 # Importing these would put statsmodels' own filters ahead of the user's.
 with warnings.catch_warnings():
@@ -19,6 +26,9 @@ _WARNINGS = {"convergence": ConvergenceWarning, "doubt": EstimationWarning}
 
 class MixtureModel(ABC):
     """Checked data and a specification. A model holds no fitted state."""
+
+    # The criteria that `select_components` offers, its default first.
+    _criteria: ClassVar[tuple[str, ...]]
 
     def __init__(
         self,
@@ -40,6 +50,14 @@ class MixtureModel(ABC):
     @abstractmethod
     def param_names(self) -> list[str]:
         """The names of the parameters, in the order of ``params``."""
+
+    @abstractmethod
+    def fit(self) -> "MixtureResults":
+        """Estimate the mixture."""
+
+    @abstractmethod
+    def _respecified(self, k: int, sample: Sample) -> Self:
+        """This model with other data or components; ValueError if they are too few."""
 
     @property
     def endog(self) -> Floats:
@@ -78,14 +96,81 @@ class MixtureModel(ABC):
             f"{plural(self.nobs, 'observation')}>"
         )
 
+    def select_components(
+        self,
+        max_components: int = 5,
+        *,
+        criterion: str | None = None,
+        reps: int = 999,
+        alpha: float = 0.05,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> ComponentSelection:
+        """Fit 1 to `max_components` components by the default method, and choose.
+
+        Parameters
+        ----------
+        max_components : int, default 5
+            Numbers that the data are too few for are left out, with a note.
+        criterion : {"bic", "aic", "icl", "cv", "lrt"}, optional
+            An information criterion, ten-fold cross-validated likelihood, or
+            bootstrap likelihood ratio tests of k against k + 1 until one does not
+            reject. The default for `NormalMixture` is ``"bic"``.
+        reps, alpha
+            The draws for each of those tests, and its level.
+        rng : int or Generator, optional
+            Seeds the tests, and shuffles the folds. Without it the sorted data are
+            dealt into folds in turn, so that cross-validation repeats.
+        n_jobs, progress
+            As for the results' ``bootstrap``.
+
+        Returns
+        -------
+        ComponentSelection
+            With ``k_components``, ``table``, ``best``, ``summary()`` and ``plot()``.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> model = mixest.NormalMixture(mixest.datasets.faithful()["waiting"])
+        >>> model.select_components(4).k_components
+        2
+        """
+        criterion = self._criteria[0] if criterion is None else criterion
+        check_choice(criterion, "criterion", self._criteria)
+        plan, alpha = (
+            Plan.checked(reps, rng, n_jobs, progress),
+            check_fraction(alpha, "alpha"),
+        )
+        if criterion == "lrt" and alpha * (reps + 1) < 1:
+            raise ValueError(f"{reps} draws can never reject at {alpha:g}; raise reps.")
+
+        models: list[MixtureModel] = []
+        notes = []
+        for k in range(1, check_integer(max_components, "max_components") + 1):
+            try:
+                models.append(self._respecified(k, self._sample))
+            except ValueError as error:
+                notes.append(f"Stopped at {plural(k - 1, 'component')}. {error}")
+                break
+        selection = select(models, criterion, plan, rng is not None, alpha, notes)
+        warn_of_doubts(selection.best._all_notes(errors=False))
+        return selection
+
     def _input_notes(self) -> list[Note]:
         if dropped := self._sample.n_dropped:
             return [Note(f"Left out {plural(dropped, 'incomplete row')}.", "remark")]
         return []
 
 
-def warn_of_doubts(estimate: Estimate) -> None:
+def warn_of_doubts(notes: Iterable[Note]) -> None:
     """Raise each doubt as a warning that points at the caller of a public method."""
-    for note in estimate.notes:
-        if note.kind in _WARNINGS:
+    collected = collected_doubts.get()
+    for note in notes:
+        if note.kind == "remark":
+            continue
+        if collected is None:
             warnings.warn(note.text, _WARNINGS[note.kind], stacklevel=3)
+        else:
+            collected.append(note.text)

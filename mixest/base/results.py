@@ -2,8 +2,10 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -11,19 +13,24 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
 from mixest._checks import as_column, check_fraction
-from mixest._typing import Floats
-from mixest.base import wald
-from mixest.base.estimate import Estimate
-from mixest.base.model import MixtureModel
+from mixest._typing import Floats, Seed
+from mixest.base import resampling, wald
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.hypothesis import HypothesisTest
+from mixest.base.model import MixtureModel, warn_of_doubts
 from mixest.base.sample import complete_rows
 from mixest.distributions.base import Distribution
+from mixest.inference.bootstrap import quantile
+from mixest.inference.draws import Plan
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-    from mixest.base.summary import MixtureSummary
+    from mixest.base.tables import MixtureSummary
     from mixest.plotting.fit import FitPicture
+
+_DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
 
 
 class MixtureResults(ABC):
@@ -64,6 +71,10 @@ class MixtureResults(ABC):
     @abstractmethod
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         """The summary's title, and the rows that say how this was fitted."""
+
+    @abstractmethod
+    def _replication(self) -> resampling.Replication:
+        """How to simulate from this fit, and how to refit."""
 
     def _fitted_moments(self) -> tuple[float, ...]:
         """The mean and variance, then the skewness and kurtosis if they are known."""
@@ -113,7 +124,12 @@ class MixtureResults(ABC):
     @property
     def notes(self) -> list[str]:
         """Every caveat that the summary prints."""
-        return [note.text for note in self._estimate.notes]
+        return [note.text for note in self._all_notes(errors=True)]
+
+    def _all_notes(self, errors: bool) -> tuple[Note, ...]:
+        """With `errors`, run any bootstrap that is due, so as to report on it."""
+        known = self._errors if errors else self._estimate.errors
+        return self._estimate.notes + (known.notes if known else ())
 
     @property
     def nobs(self) -> int:
@@ -154,15 +170,34 @@ class MixtureResults(ABC):
         """The estimates. The last weight is implied, and left out."""
         return self._by_name(self._estimate.params)
 
+    @cached_property
+    def _errors(self) -> Errors:
+        return self._estimate.errors or resampling.bootstrap_errors(
+            self._estimate, self._replication(), "nonparametric", _DEFAULT_BOOTSTRAP
+        )
+
+    @property
+    def bootstrap_params(self) -> pd.DataFrame | None:
+        """A row of `params` for each bootstrap draw; None if there was no bootstrap."""
+        if self._errors.draws is None:
+            return None
+        names = list(self._estimate.names)
+        return pd.DataFrame(self._errors.draws, columns=names, copy=True)
+
+    @property
+    def n_failed(self) -> int:
+        """Bootstrap samples that the estimator could not fit, and that were redrawn."""
+        return self._errors.n_failed
+
     @property
     def cov_type(self) -> str:
         """How the covariance was estimated."""
-        return self._estimate.cov_type
+        return "bootstrap" if self._estimate.errors is None else self._errors.cov_type
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance of `params`; NaN where `bse` is."""
         names = list(self._estimate.names)
-        return pd.DataFrame(self._estimate.cov, names, names, copy=True)
+        return pd.DataFrame(self._errors.cov, names, names, copy=True)
 
     @property
     def bse(self) -> pd.Series:
@@ -171,7 +206,7 @@ class MixtureResults(ABC):
         NaN for a parameter that is fixed, on a bound or not identified, which a note
         explains, and for all of them with ``cov_type="none"``.
         """
-        return self._by_name(np.sqrt(np.diag(self._estimate.cov)))
+        return self._by_name(np.sqrt(np.diag(self._errors.cov)))
 
     @property
     def tvalues(self) -> pd.Series:
@@ -188,7 +223,8 @@ class MixtureResults(ABC):
         """Confidence intervals at level 1 - `alpha`, in columns 0 and 1.
 
         Those of weights are built on the logit scale, and those of variances on the
-        log scale, so that they stay in range. NaN where `bse` is.
+        log scale, so that they stay in range. After a bootstrap they are all
+        percentile intervals. NaN where `bse` is.
         """
         table = self._parameter_table(alpha).loc[list(self._estimate.names)]
         return table[["lower", "upper"]].set_axis([0, 1], axis="columns")
@@ -211,7 +247,7 @@ class MixtureResults(ABC):
     def _linear_hypothesis(self, hypothesis: Any) -> tuple[Any, Any]:
         estimate = self._estimate
         return wald.linear_hypothesis(
-            estimate.names, estimate.params, estimate.cov, self.df_resid, hypothesis
+            estimate.names, estimate.params, self._errors.cov, self.df_resid, hypothesis
         )
 
     def _by_name(self, values: Floats) -> pd.Series:
@@ -226,14 +262,146 @@ class MixtureResults(ABC):
         names.insert(last, f"weight[{last}]")
         last_variance = np.nan
         if free.any() and names[last] not in estimate.held:
-            last_variance = estimate.cov[np.ix_(free, free)].sum()
+            last_variance = self._errors.cov[np.ix_(free, free)].sum()
 
         values = np.insert(estimate.params, last, self.weights[last])
-        errors = np.sqrt(np.insert(np.diag(estimate.cov), last, last_variance))
+        errors = np.sqrt(np.insert(np.diag(self._errors.cov), last, last_variance))
         z = wald.z_values(names, values, errors)
-        lower, upper = wald.intervals(names, values, errors, alpha).T
+        if (draws := self._errors.draws) is None:
+            lower, upper = wald.intervals(names, values, errors, alpha).T
+        else:
+            draws = np.insert(draws, last, 1 - draws[:, :last].sum(axis=1), axis=1)
+            percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
+            lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
         columns = {"coef": values, "std err": errors, "z": z, "p": 2 * ndtr(-abs(z))}
         return pd.DataFrame({**columns, "lower": lower, "upper": upper}, names)
+
+    # Resampling
+
+    def bootstrap(
+        self,
+        reps: int = 999,
+        *,
+        kind: str = "nonparametric",
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> Self:
+        """The same fit, with bootstrap errors and percentile intervals.
+
+        Each draw's components are matched to this fit's, so that a switch of labels
+        cannot inflate the errors. A sample that cannot be fitted is redrawn, and
+        counted in `n_failed` and the notes.
+
+        Parameters
+        ----------
+        reps : int, default 999
+        kind : {"nonparametric", "parametric"}
+            Resample the data, or simulate from the fitted law.
+        rng : int or Generator, optional
+            The same seed gives the same results with any workers and back end.
+        n_jobs : int, default 1
+            Workers for joblib's active back end; -1 for all.
+        progress : bool, optional
+            Whether to show a bar. By default, one appears on long work in a terminal
+            or notebook.
+
+        Returns
+        -------
+        results
+            A new object, with ``cov_type="bootstrap"`` and `bootstrap_params`.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> results = mixest.NormalMixture(mixest.datasets.faithful()["waiting"]).fit()
+        >>> results.bootstrap(rng=0).bootstrap_params.shape
+        (999, 5)
+        """
+        plan = Plan.checked(reps, rng, n_jobs, progress)
+        errors = resampling.bootstrap_errors(
+            self._estimate, self._replication(), kind, plan
+        )
+        warn_of_doubts(errors.notes)
+        return type(self)(self.model, replace(self._estimate, errors=errors))
+
+    def test_goodness_of_fit(
+        self,
+        statistic: str | Sequence[str] = "ecf",
+        *,
+        decay: float | ArrayLike = 0.25,
+        scale: str | None = "sd",
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """Test whether the data come from this kind of mixture.
+
+        Samples are drawn from the fitted law, rounded as the data were, and refitted
+        by the same estimator.
+
+        Parameters
+        ----------
+        statistic : {"ecf", "cvm", "ad", "ks", "watson"}, or a list of them
+            The characteristic function statistic of Klar and Meintanis, or that of
+            Cramér-von Mises, Anderson-Darling, Kolmogorov-Smirnov or Watson.
+        decay : float or list of float, default 0.25
+            For ``"ecf"``, a in the weight exp(-a t^2). A larger one looks more at the
+            tails. ``inf`` gives the limit statistic of a fit by moments.
+        scale : {"sd", "component", None}
+            For ``"ecf"``, divide the data by their standard deviation, by that of the
+            narrowest component (the paper's affine form), or by nothing.
+        reps, rng, n_jobs, progress
+            As for `bootstrap`.
+
+        Returns
+        -------
+        HypothesisTest
+            Lists of statistics or decays share one set of draws, and give Series.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> results = mixest.NormalMixture(mixest.datasets.sp500()["returns"]).fit()
+        >>> results.test_goodness_of_fit(reps=199, rng=0).pvalue < 0.05
+        True
+        """
+        plan = Plan.checked(reps, rng, n_jobs, progress)
+        test, notes = resampling.test_fit(
+            self._replication(), statistic, decay, scale, plan
+        )
+        warn_of_doubts(notes)
+        return test
+
+    def test_components(
+        self,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """Test this number of components against one more, by likelihood ratio.
+
+        The ratio has no chi-squared limit, so its null distribution comes from a
+        parametric bootstrap. The arguments are those of `bootstrap`.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> waiting = mixest.datasets.faithful()["waiting"]
+        >>> results = mixest.NormalMixture(waiting, k_components=1).fit()
+        >>> results.test_components(reps=99, rng=0).pvalue
+        0.01
+        """
+        plan = Plan.checked(reps, rng, n_jobs, progress)
+        self.model._respecified(self.k_components + 1, self.model._sample)
+        test, notes = resampling.test_order(
+            self._replication(), self.k_components, plan
+        )
+        warn_of_doubts(notes)
+        return test
 
     # Classification
 

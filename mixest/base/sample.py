@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -88,6 +88,19 @@ class Sample:
 
     def in_data_units(self, points: Any) -> Any:
         return self.center + self.scale * points
+
+    def like(self, points: Floats, counts: Floats) -> "Sample":
+        """Other sorted points, in this sample's standard units and rounding."""
+        present = counts > 0
+        tally = Tally.of_sorted(points[present], counts[present])
+        return replace(
+            self,
+            endog=self.in_data_units(tally.points),
+            freq_weights=tally.counts,
+            index=None,
+            n_dropped=0,
+            tally=tally,
+        )
 
 
 def check_sample(

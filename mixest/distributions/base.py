@@ -69,6 +69,14 @@ class Distribution(ABC):
         """The inverse of `sf`, for upper tails too small to write as 1 - q."""
         return self._invert(q, upper=True)
 
+    def _sorted_samples(self, rows: int, size: int, rng: np.random.Generator) -> Floats:
+        return np.sort(self.rvs((rows, size), rng=rng))
+
+    def _extent(self, tail: float) -> tuple[float, float]:
+        """Points that have at most `tail` beyond them, found without a search."""
+        tails = np.array([tail])
+        return self._bracket(tails, False)[0][0], self._bracket(tails, True)[1][0]
+
     def _invert(self, q: ArrayLike, upper: bool) -> Floats:
         q = np.asarray(q, dtype=float)
         x = np.full(q.shape, np.nan)

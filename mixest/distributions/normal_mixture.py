@@ -122,6 +122,16 @@ class NormalMixtureDistribution(Distribution):
         fourth = self.weights @ (shift**4 + 6 * shift**2 * spread + 3 * spread**2)
         return self.mean(), self.var(), float(third), float(fourth - 3)
 
+    def _sorted_samples(self, rows: int, size: int, rng: np.random.Generator) -> Floats:
+        # The order is about to be lost, so draw only how many each component gives.
+        repeats = rng.multinomial(size, self.weights, rows).ravel()
+        samples = rng.standard_normal(rows * size)
+        samples *= np.tile(self._sds, rows).repeat(repeats)
+        samples += np.tile(self.means, rows).repeat(repeats)
+        samples = samples.reshape(rows, size)
+        samples.sort()
+        return samples
+
     def _bracket(self, tail: Floats, upper: bool) -> tuple[Floats, Floats]:
         z = -ndtri(tail) if upper else ndtri(tail)
         quantiles = self.means + self._sds * z[:, None]
@@ -148,3 +158,23 @@ class NormalMixtureDistribution(Distribution):
                 term = np.log(weight) + log_term((x - mean) / sd, sd)
                 total = np.logaddexp(total, term)
         return total
+
+
+def log_tails(mixtures: Floats, points: Floats) -> tuple[Floats, Floats]:
+    """The log cdf and log sf of many mixtures, each at its own row of points.
+
+    A mixture is three rows: weights, means and standard deviations.
+    """
+    below, above = np.zeros((2, *points.shape))
+    for weight, mean, sd in mixtures.transpose(2, 1, 0)[..., None]:
+        z = (points - mean) / sd
+        tail = weight * ndtr(-np.abs(z))
+        below += np.where(z < 0, tail, weight - tail)
+        above += np.where(z < 0, weight - tail, tail)
+    with np.errstate(divide="ignore"):
+        log_below, log_above = np.log(below), np.log(above)
+    for i in np.flatnonzero((np.minimum(below, above) < 1e-300).any(axis=1)):
+        weights, means, sds = mixtures[i]
+        law = NormalMixtureDistribution(weights, means, sds**2)
+        log_below[i], log_above[i] = law.logcdf(points[i]), law.logsf(points[i])
+    return log_below, log_above

@@ -1,100 +1,56 @@
-"""Run an estimator on a sample, and report it in the data's units."""
+"""Each estimator, behind one signature: a sample in, a `Solution` out."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from mixest._typing import Flags, Floats
-from mixest.base.estimate import Estimate, Note
+from mixest.base.estimate import Note
 from mixest.base.sample import Sample
-from mixest.normal import cecf, mle, notes
-from mixest.normal.cecf_covariance import influence_variance
-from mixest.normal.fixed import adapted
+from mixest.inference.samples import Samples
+from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
+from mixest.normal.descent import Descent, Minimum
 from mixest.normal.information import likelihood_covariance
-from mixest.normal.layout import Layout, entry_units, to_rows
+from mixest.normal.layout import Layout, entry_units
+from mixest.normal.options import Options
 from mixest.normal.search import Floor, Landscape
 
-
-@dataclass(frozen=True)
-class Options:
-    """The checked arguments of ``fit``. `start` is a mixture."""
-
-    method: str
-    cov_type: str
-    maxiter: int
-    tol: float
-    start: Floats | None = None
-    decay: float | str | None = None
+# A fit is clear if no other maximum is within this much log-likelihood and each
+# component holds this many observations. A resample then has its optimum close by.
+_CLEAR_LEAD, _CLEAR_COUNT = 30, 15
 
 
 @dataclass(frozen=True)
 class Solution:
-    """An estimator's answer. Only the objective's values are in the data's units."""
+    """An estimator's answer, in standard units but for the objective's values.
+
+    `covariance` takes the free directions, and gives that of all 3k entries. If the
+    fit is `clear`, a refit need only climb from it.
+    """
 
     mixture: Floats
     on_floor: Flags
-    cov: Floats | None
+    covariance: Callable[[Floats], Floats]
     converged: bool
     trace: Floats
     optima: dict[str, Floats]
     notes: list[Note]
-    settings: dict[str, Any]
+    clear: bool
+    tuning: dict[str, Any] = field(default_factory=dict)
 
 
-def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
-    if options.start is not None:
-        start = adapted(options.start[None], layout, sample, relabel=False)[0]
-        options = replace(options, start=start)
-    solve = {"mle": _by_likelihood, "cecf": _by_distance}[options.method]
-    solution = solve(sample, layout, options)
-    mixture, held = solution.mixture, frozenset(layout.holding(solution.on_floor).fixed)
-
-    fixed = layout.fixed_rows
-    rows = np.where(np.isnan(fixed), to_rows(mixture, sample), fixed)
-    remarks = [
-        *(
-            []
-            if solution.converged
-            else [notes.unconverged(options.maxiter, options.method)]
-        ),
-        *notes.on_components(
-            sample, mixture, solution.on_floor, layout, options.method
-        ),
-        *solution.notes,
-        *notes.on_layout(layout, mixture),
-    ]
-
-    cov = np.full((len(layout.names),) * 2, np.nan)
-    if solution.cov is not None:
-        units = entry_units(layout.k, sample.scale)
-        cov = (solution.cov * units * units[:, None])[layout.positions]
-        cov = cov[:, layout.positions]
-        is_held = np.array([name in held for name in layout.names])
-        lost = ~(np.diag(cov) > 0) & ~is_held
-        if lost.any():
-            remarks.append(notes.unidentified(np.array(layout.names)[lost].tolist()))
-        cov = 0.5 * (cov + cov.T)
-        cov[is_held | lost] = cov[:, is_held | lost] = np.nan
-
-    return Estimate(
-        method=options.method,
-        names=layout.names,
-        params=rows.ravel()[layout.positions],
-        cov=cov,
-        cov_type=options.cov_type,
-        df_model=layout.df,
-        objective=float(solution.trace[-1]),
-        converged=solution.converged,
-        retvals={
-            "iterations": solution.trace.size - 1,
-            "trace": solution.trace,
-            **solution.optima,
-        },
-        notes=tuple(remarks),
-        held=held,
-        settings={"weights": rows[0], **solution.settings},
-    )
+def solve(sample: Sample, layout: Layout, options: Options) -> Solution:
+    estimators = {
+        "mle": _by_likelihood,
+        "cecf": _by_cecf,
+        "decf": _by_transform,
+        "mgf": _by_transform,
+        "moments": _by_moments,
+    }
+    return estimators[options.method](sample, layout, options)
 
 
 def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution:
@@ -103,70 +59,127 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
         remarks = [*notes.on_order(survey, layout, fit.score)]
         remarks = remarks or [*notes.on_rivals(fit.trace[-1], fit.rivals())]
+        clear = _is_clear(min(survey.lead, fit.lead), fit.mixture, sample)
     else:
         landscape = Landscape(sample.tally, layout, Floor.of(sample.tally, sample.step))
         starts, hopes = options.start[None], np.zeros(1)
         fit = mle.finish(landscape, starts, hopes, options.tol, options.maxiter)
-        remarks = []
-    remarks += notes.on_outliers(sample, fit.mixture, layout)
+        remarks, clear = [], True
 
-    on_floor = (fit.mixture[2] <= fit.landscape.floor) & (layout.slots[2] >= 0)
-    cov = None
-    if options.cov_type != "none":
-        cov = likelihood_covariance(
-            fit.landscape.likelihood,
+    likelihood, shift = fit.landscape.likelihood, sample.log_jacobian
+    return Solution(
+        mixture=fit.mixture,
+        on_floor=(fit.mixture[2] <= fit.landscape.floor) & (layout.slots[2] >= 0),
+        covariance=partial(
+            likelihood_covariance,
+            likelihood,
             fit.mixture,
             sample.nobs,
-            layout.holding(on_floor).directions,
             options.cov_type,
-        )
-    shift = sample.log_jacobian
-    optima = {
-        "optima": np.concatenate([fit.trace[-1:], fit.rivals()]) + shift,
-        "degenerate_optima": fit.rivals(degenerate=True) + shift,
-    }
-    return Solution(
-        fit.mixture,
-        on_floor,
-        cov,
-        fit.converged,
-        fit.trace + shift,
-        optima,
-        remarks,
-        {},
+        ),
+        converged=fit.converged,
+        trace=fit.trace + shift,
+        optima={
+            "optima": np.concatenate([fit.trace[-1:], fit.rivals()]) + shift,
+            "degenerate_optima": fit.rivals(degenerate=True) + shift,
+        },
+        notes=[*remarks, *notes.on_outliers(sample, fit.mixture, layout)],
+        clear=clear,
     )
 
 
-def _by_distance(sample: Sample, layout: Layout, options: Options) -> Solution:
-    # The likelihood's maxima make good starts, and show if fewer components would do.
-    survey = mle.Survey.of(sample, layout, options.maxiter)
-    remarks = [*notes.on_order(survey, layout, survey.orders[-1].scores[0])]
-    problem = cecf.DistanceProblem(
-        sample, layout, survey, options.start, options.tol, options.maxiter
-    )
-    unit = sample.scale**2
+def _by_cecf(sample: Sample, layout: Layout, options: Options) -> Solution:
+    descent = Descent(sample, layout, options.start, options.tol, options.maxiter)
+    unit, status = sample.scale**2, "given"
     if isinstance(options.decay, str):
-        fit = problem.iterate(options.decay, entry_units(layout.k, sample.scale))
-        decay = fit.decay * unit
+        units = entry_units(layout.k, sample.scale)
+        minimum, scaled, status = cecf.iterate(descent, options.decay, units)
+        decay = scaled * unit
     else:
         assert options.decay is not None
-        fit, decay = problem.fit(options.decay / unit), options.decay
-    remarks += notes.on_decay(fit.decay_status, layout.k, decay)
+        decay = options.decay
+        minimum = cecf.fit(descent, decay / unit)
 
-    cov = None
-    if options.cov_type != "none":
-        directions = layout.holding(fit.on_floor).directions
-        cov = np.zeros((3 * layout.k,) * 2)
-        if directions.size:
-            variance = influence_variance(fit.mixture, fit.decay, directions)
-            cov = directions @ variance @ directions.T / sample.nobs
-    return Solution(
-        fit.mixture,
-        fit.on_floor,
-        cov,
-        fit.converged and fit.decay_status != "unsettled",
-        fit.trace / sample.scale,
-        {"optima": np.concatenate([fit.trace[-1:], fit.rivals]) / sample.scale},
-        remarks,
-        {"decay": decay},
+    variance = partial(
+        cecf_covariance.influence_variance, minimum.mixture, decay / unit
     )
+    solution = _least_distance(descent, minimum, variance, 1 / sample.scale)
+    return replace(
+        solution,
+        converged=solution.converged and status != "unsettled",
+        notes=[*solution.notes, *notes.on_decay(status, layout.k, decay)],
+        tuning={"decay": decay},
+    )
+
+
+def _by_transform(sample: Sample, layout: Layout, options: Options) -> Solution:
+    assert options.grid is not None
+    descent = Descent(sample, layout, options.start, options.tol, options.maxiter)
+    grid = options.grid * sample.scale
+    features = transforms.Features.on(grid, options.method, sample.tally)
+    minimum = transforms.fit(descent, features)
+
+    variance = partial(transforms.influence_variance, features, minimum.mixture)
+    solution = _least_distance(descent, minimum, variance, 1.0)
+    spare = features.exponents.size - layout.df
+    return replace(
+        solution,
+        notes=[*notes.on_conditions(minimum.trace[-1], spare), *solution.notes],
+        tuning={"grid": options.grid},
+    )
+
+
+def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
+    tally = sample.tally
+    data = Samples(tally.points[None], tally.counts[None], sample.nobs)
+    (mixture,) = moments.solve(data.moments(), layout)
+    if np.isnan(mixture).any():
+        raise ValueError(
+            "The moment equations have no solution for these data: "
+            f'{moments.NO_SOLUTION[layout.constraint]}. Use method="mle".'
+        )
+    survey = mle.Survey.of(sample, layout, options.maxiter)
+    variance = partial(moments.influence_variance, mixture, layout)
+    return Solution(
+        mixture=mixture,
+        on_floor=np.zeros(layout.k, dtype=bool),
+        covariance=partial(_in_all_entries, variance, sample.nobs),
+        converged=True,
+        trace=np.zeros(1),
+        optima={"optima": np.zeros(1)},
+        notes=[*notes.on_order(survey, layout)],
+        clear=False,
+    )
+
+
+def _least_distance(
+    descent: Descent,
+    minimum: Minimum,
+    variance: Callable[[Floats], Floats],
+    unit: float,
+) -> Solution:
+    remarks, clear = [], True
+    if descent.start is None:
+        remarks = [*notes.on_order(descent.survey, descent.layout)]
+        clear = _is_clear(descent.survey.lead, minimum.mixture, descent.sample)
+        clear &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
+    return Solution(
+        mixture=minimum.mixture,
+        on_floor=minimum.on_floor,
+        covariance=partial(_in_all_entries, variance, descent.sample.nobs),
+        converged=minimum.converged,
+        trace=unit * minimum.trace,
+        optima={"optima": unit * np.concatenate([minimum.trace[-1:], minimum.rivals])},
+        notes=remarks,
+        clear=clear,
+    )
+
+
+def _in_all_entries(
+    variance: Callable[[Floats], Floats], nobs: int, directions: Floats
+) -> Floats:
+    return directions @ variance(directions) @ directions.T / nobs
+
+
+def _is_clear(lead: float, mixture: Floats, sample: Sample) -> bool:
+    return bool(lead > _CLEAR_LEAD and sample.nobs * mixture[0].min() > _CLEAR_COUNT)

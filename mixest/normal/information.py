@@ -28,8 +28,8 @@ def likelihood_covariance(
     likelihood: Likelihood,
     mixture: Floats,
     nobs: float,
-    directions: Floats,
     cov_type: str,
+    directions: Floats,
 ) -> Floats:
     """The 3k x 3k covariance of a maximum, which is free to move in `directions`.
 

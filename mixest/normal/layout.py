@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixest._checks import as_finite, check_fraction, check_positive, check_real
-from mixest._typing import Flags, Floats
+from mixest._typing import Flags, Floats, Indices
 from mixest.base.sample import Sample
 
 CONSTRAINTS = (None, "equal_variances", "equal_means")
@@ -105,6 +105,13 @@ class Layout:
         by_name[self.entries[self.k - 1]] = 1 - params[: self.k - 1].sum()
         return np.array([by_name[name] for name in self.entries]).reshape(3, self.k)
 
+    def params(self, mixtures: Floats, sample: Sample) -> Floats:
+        """``params`` in the data's units, for one mixture or many."""
+        rows = to_rows(mixtures, sample)
+        if self.fixed:  # exactly as given, not as they return from standard units
+            rows = np.where(np.isnan(self.fixed_rows), rows, self.fixed_rows)
+        return rows.reshape(*rows.shape[:-2], 3 * self.k)[..., self.positions]
+
     def fixing(self, constraints: Any) -> "Layout":
         """This layout with some entries fixed, once they have been checked."""
         if not isinstance(constraints, Mapping | pd.Series):
@@ -138,15 +145,23 @@ class Layout:
         values = [self.fixed.get(name, np.nan) for name in self.entries]
         return np.array(values).reshape(3, self.k)
 
-    def ordered(self, mixture: Floats) -> Floats:
-        """Sort components by mean, then variance, as far as fixed values allow."""
+    @cached_property
+    def swappable(self) -> Flags:
+        """Which pairs of components may swap labels: those with equal fixed values."""
+        columns = np.nan_to_num(self.fixed_rows, nan=np.inf).T
+        return np.asarray(np.equal(columns[:, None], columns).all(axis=2))
+
+    def order(self, mixture: Floats) -> Indices:
+        """Components by mean, then variance, as far as fixed values allow."""
         order = np.lexsort((mixture[2], mixture[1]))
         if not self.fixed:
-            return mixture.take(order, axis=1)
-        # Components may swap labels only if they have the same fixed values.
-        roles = [column.tobytes() for column in self.fixed_rows.T]
+            return order
+        roles = self.swappable.argmax(axis=1)
         queues = {role: [i for i in order if roles[i] == role] for role in roles}
-        return mixture.take([queues[role].pop(0) for role in roles], axis=1)
+        return np.array([queues[role].pop(0) for role in roles])
+
+    def ordered(self, mixture: Floats) -> Floats:
+        return mixture.take(self.order(mixture), axis=1)
 
 
 @cache
@@ -164,10 +179,12 @@ def to_mixture(rows: Floats, sample: Sample) -> Floats:
     )
 
 
-def to_rows(mixture: Floats, sample: Sample) -> Floats:
-    """To weights, means and variances in the data's units."""
-    weights, means, sds = mixture
-    return np.array([weights, sample.in_data_units(means), (sample.scale * sds) ** 2])
+def to_rows(mixtures: Floats, sample: Sample) -> Floats:
+    """To weights, means and variances in the data's units, for one mixture or many."""
+    rows = mixtures.copy()
+    rows[..., 1, :] = sample.in_data_units(rows[..., 1, :])
+    rows[..., 2, :] = (sample.scale * rows[..., 2, :]) ** 2
+    return rows
 
 
 def entry_units(k: int, scale: float) -> Floats:

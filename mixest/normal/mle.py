@@ -42,6 +42,16 @@ class Survey:
         orders, tried = grow(views[0], layout.k, layout.constraint, floor, maxiter)
         return cls(views, floor, orders, tried)
 
+    @property
+    def lead(self) -> float:
+        """How far the best maximum's score is above the next."""
+        scores = self.orders[-1].scores
+        return scores[0] - scores[1] if scores.size > 1 else math.inf
+
+    def one_fewer(self) -> "Survey":
+        """The survey for one component fewer, which this one passed through."""
+        return replace(self, orders=self.orders[:-1], tried=self.orders[-2].mixtures)
+
 
 @dataclass(frozen=True)
 class LikelihoodFit:
@@ -53,6 +63,12 @@ class LikelihoodFit:
     score: float
     others: list[tuple[float, float]]
     landscape: Landscape
+
+    @property
+    def lead(self) -> float:
+        """How far this maximum's score is above the next."""
+        behind = [score for _, score in self.others if score < self.score - _SAME]
+        return self.score - max(behind, default=-math.inf)
 
     def rivals(self, degenerate: bool = False) -> Floats:
         """The log-likelihoods of the other regular, or degenerate, maxima."""
@@ -99,6 +115,15 @@ def maximize(
             ),
         ],
     )
+
+
+def best_loglike(
+    sample: Sample, layout: Layout, survey: Survey, tol: float, maxiter: int
+) -> float:
+    """The log-likelihood of `maximize`, which a survey of the full sample knows."""
+    if survey.views[0].is_binned:
+        return float(maximize(sample, layout, survey, tol, maxiter).trace[-1])
+    return float(survey.orders[-1].loglikes[0])
 
 
 def finish(

@@ -1,18 +1,17 @@
 """The normal mixture model."""
 
+import copy
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mixest._checks import check_choice, check_integer, check_positive, plural
+from mixest._checks import check_choice, check_integer, plural
 from mixest._kernels.likelihood import Likelihood
 from mixest._typing import Floats
 from mixest.base.model import MixtureModel, warn_of_doubts
-from mixest.normal.cecf_covariance import CRITERIA
-from mixest.normal.estimators import Options, estimate
+from mixest.base.sample import Sample
 from mixest.normal.information import derivatives
 from mixest.normal.layout import (
     CONSTRAINTS,
@@ -21,14 +20,11 @@ from mixest.normal.layout import (
     to_mixture,
     unfixed_layout,
 )
+from mixest.normal.options import check_options, check_params, check_scale
+from mixest.normal.report import estimate
 from mixest.normal.results import NormalMixtureResults
 
 MAX_COMPONENTS = 30
-
-# The covariances that each method offers, its default first.
-_COV_TYPES = {"mle": ("oim", "opg", "robust", "none"), "cecf": ("robust", "none")}
-# In units of the sample's variance. Beyond these the distance has no digits left.
-_DECAY_LIMITS = (1e-30, 1e4)
 
 
 class NormalMixture(MixtureModel):
@@ -65,6 +61,8 @@ class NormalMixture(MixtureModel):
     dtype: float64
     """
 
+    _criteria = ("bic", "aic", "icl", "cv", "lrt")
+
     def __init__(
         self,
         endog: ArrayLike,
@@ -76,20 +74,11 @@ class NormalMixture(MixtureModel):
         resolution: float | None = None,
     ) -> None:
         k = check_integer(k_components, "k_components")
-        if k > MAX_COMPONENTS:
-            raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
         check_choice(constraint, "constraint", CONSTRAINTS)
-        self._layout = unfixed_layout(k, constraint)
         super().__init__(
             endog, freq_weights=freq_weights, missing=missing, resolution=resolution
         )
-        distinct, needed = self._sample.tally.points.size, self._layout.df + 1
-        if self.nobs < needed or distinct <= k:
-            raise ValueError(
-                f"A mixture of {plural(k, 'component')} needs at least {needed} "
-                f"observations with {k + 1} distinct values, but endog has "
-                f"{self.nobs:,} with {distinct:,}; use more data or fewer components."
-            )
+        self._layout = _checked_layout(k, constraint, self._sample)
 
     @property
     def k_components(self) -> int:
@@ -110,6 +99,7 @@ class NormalMixture(MixtureModel):
         method: str = "mle",
         *,
         decay: float | str | None = None,
+        grid: ArrayLike | None = None,
         start_params: ArrayLike | None = None,
         cov_type: str | None = None,
         maxiter: int = 1000,
@@ -119,18 +109,23 @@ class NormalMixture(MixtureModel):
 
         Parameters
         ----------
-        method : {"mle", "cecf"}
-            Maximum likelihood, or the continuous empirical characteristic function
-            estimator of Xu and Knight.
+        method : {"mle", "cecf", "decf", "mgf", "moments"}
+            Maximum likelihood; the continuous empirical characteristic function
+            estimator of Xu and Knight; matching the characteristic function or the
+            moment generating function on a grid; or the method of moments, for two
+            components under a constraint.
         decay : float or {"det", "trace"}, optional
             For ``"cecf"``: b in the weight exp(-b t^2), in the data's squared units,
             or the measure of the asymptotic covariance that b should minimise. The
             default is ``"det"``; the trace depends on the units.
+        grid : array_like, optional
+            For ``"decf"`` and ``"mgf"``: the points t, in inverse units of the data.
         start_params : array_like, optional
             One start, in the order of ``params``, in place of the default search.
-        cov_type : {"oim", "opg", "robust", "none"}, optional
-            Observed information (the default for ``"mle"``), the outer product of
-            scores, a sandwich (the default for ``"cecf"``), or no covariance.
+        cov_type : {"oim", "opg", "robust", "bootstrap", "none"}, optional
+            For ``"mle"`` only, the observed information (its default) or the outer
+            product of scores. For any method, a sandwich (the others' default), 199
+            bootstrap draws with a fixed seed, made on first use, or no covariance.
         maxiter : int, default 1000
             The most steps in any one climb.
         tol : float, default 1e-14
@@ -155,9 +150,9 @@ class NormalMixture(MixtureModel):
         0.261
         """
         results = self._fit(
-            self._layout, method, decay, start_params, cov_type, maxiter, tol
+            self._layout, method, cov_type, maxiter, tol, start_params, decay, grid
         )
-        warn_of_doubts(results._estimate)
+        warn_of_doubts(results._all_notes(errors=False))
         return results
 
     def fit_constrained(
@@ -166,6 +161,7 @@ class NormalMixture(MixtureModel):
         method: str = "mle",
         *,
         decay: float | str | None = None,
+        grid: ArrayLike | None = None,
         start_params: ArrayLike | None = None,
         cov_type: str | None = None,
         maxiter: int = 1000,
@@ -192,13 +188,15 @@ class NormalMixture(MixtureModel):
         """
         layout = self._layout.fixing(constraints)
         check_scale(to_mixture(layout.fixed_rows, self._sample), "constraints")
-        results = self._fit(layout, method, decay, start_params, cov_type, maxiter, tol)
-        warn_of_doubts(results._estimate)
+        results = self._fit(
+            layout, method, cov_type, maxiter, tol, start_params, decay, grid
+        )
+        warn_of_doubts(results._all_notes(errors=False))
         return results
 
     def loglike(self, params: ArrayLike) -> float:
         """The log-likelihood at `params`."""
-        mixture = self._mixture(params, "params")
+        mixture = check_params(params, "params", self._layout, self._sample)
         return self._likelihood()(mixture) + self._sample.log_jacobian
 
     def score(self, params: ArrayLike) -> Floats:
@@ -209,73 +207,40 @@ class NormalMixture(MixtureModel):
         """The Hessian of the log-likelihood at `params`."""
         return self._derivatives(params)[1]
 
-    def _fit(
-        self,
-        layout: Layout,
-        method: str,
-        decay: Any,
-        start_params: Any,
-        cov_type: str | None,
-        maxiter: int,
-        tol: float,
-    ) -> NormalMixtureResults:
-        offered = _COV_TYPES[check_choice(method, "method", _COV_TYPES)]
-        options = Options(
-            method=method,
-            cov_type=check_choice(
-                offered[0] if cov_type is None else cov_type,
-                f"For method {method!r}, cov_type",
-                offered,
-            ),
-            maxiter=min(check_integer(maxiter, "maxiter", least=0), 2**31),
-            tol=check_positive(tol, "tol"),
-            start=None
-            if start_params is None
-            else self._mixture(start_params, "start_params"),
-            decay=self._checked_decay(decay, method),
-        )
+    def _fit(self, layout: Layout, *arguments: Any) -> NormalMixtureResults:
+        options = check_options(self._sample, layout, *arguments)
         found = estimate(self._sample, layout, options)
         found = replace(found, notes=(*found.notes, *self._input_notes()))
         return NormalMixtureResults(self, found)
 
-    def _checked_decay(self, decay: Any, method: str) -> float | str | None:
-        if method != "cecf":
-            if decay is not None:
-                raise ValueError('decay applies only to method="cecf"; leave it out.')
-            return None
-        if decay is None or isinstance(decay, str):
-            return check_choice("det" if decay is None else decay, "decay", CRITERIA)
-        variance = self._sample.scale**2
-        low, high = (limit * variance for limit in _DECAY_LIMITS)
-        if not low <= check_positive(decay, "decay") <= high:
-            raise ValueError(
-                f"decay is {decay:g}, but is in the data's squared units, and their "
-                f"variance is {variance:.3g}; try about a quarter of that, or 'det'."
-            )
-        return float(decay)
-
-    def _mixture(self, params: Any, argument: str) -> Floats:
-        mixture = to_mixture(self._layout.expand(params, argument), self._sample)
-        check_scale(mixture, argument)
-        return mixture
+    def _respecified(self, k: int, sample: Sample) -> Self:
+        model = copy.copy(self)
+        model._sample, model._layout = (
+            sample,
+            _checked_layout(k, self.constraint, sample),
+        )
+        return model
 
     def _likelihood(self) -> Likelihood:
         tally = self._sample.tally
         return Likelihood(tally.points, tally.counts, self.k_components)
 
     def _derivatives(self, params: Any) -> tuple[Floats, Floats]:
-        mixture = self._mixture(params, "params")
+        mixture = check_params(params, "params", self._layout, self._sample)
         gradient, hessian = derivatives(self._likelihood(), mixture)
         units = entry_units(self.k_components, self._sample.scale)
         basis = self._layout.directions / units[:, None]
         return gradient @ basis, basis.T @ hessian @ basis
 
 
-def check_scale(mixture: Floats, argument: str) -> None:
-    """Refuse values so far from the data's that the arithmetic would overflow."""
-    _, means, sds = mixture
-    if (np.abs(means) > 1e12).any() or (sds > 1e12).any() or (sds < 1e-60).any():
+def _checked_layout(k: int, constraint: str | None, sample: Sample) -> Layout:
+    if k > MAX_COMPONENTS:
+        raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
+    layout, distinct = unfixed_layout(k, constraint), sample.tally.points.size
+    if sample.nobs <= layout.df or distinct <= k:
         raise ValueError(
-            f"{argument} has a mean or variance far off the scale of the data; "
-            "check its units."
+            f"A mixture of {plural(k, 'component')} needs at least {layout.df + 1} "
+            f"observations with {k + 1} distinct values, but endog has "
+            f"{sample.nobs:,} with {distinct:,}; use more data or fewer components."
         )
+    return layout

@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
+from scipy.special import chdtrc
 
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
@@ -122,13 +123,16 @@ def _nearest(sample: Sample, point: float) -> tuple[float, float]:
     return value, sample.tally.counts[i]
 
 
-def on_order(survey: Survey, layout: Layout, score: float) -> Iterator[Note]:
-    """Whether BIC prefers fewer components; `score` is the best with all of them."""
+def on_order(
+    survey: Survey, layout: Layout, score: float | None = None
+) -> Iterator[Note]:
+    """Whether BIC prefers fewer components. `score` improves on the survey's best."""
     if layout.k == 1 or layout.fixed:
         return
     per_component = 3 if layout.constraint is None else 2
     price = 0.5 * per_component * math.log(survey.views[0].nobs)
-    scores = np.array([maxima.scores[0] for maxima in survey.orders[:-1]] + [score])
+    scores = np.array([maxima.scores[0] for maxima in survey.orders])
+    scores[-1] = scores[-1] if score is None else score
     best = int(np.argmax(scores - price * np.arange(layout.k)))
     if best + 1 < layout.k:
         yield Note(
@@ -177,4 +181,19 @@ def on_decay(status: str, k: int, decay: float) -> Iterator[Note]:
         yield Note(
             f"The decay was left at {decay:.4g}: the fit is not identified, so there "
             "is no covariance to minimise. Try fewer components."
+        )
+
+
+def on_conditions(objective: float, spare: int) -> Iterator[Note]:
+    """Whether the conditions on a grid were met, as nearly as chance allows."""
+    if spare == 0 and objective > 1e-6:
+        yield Note(
+            "The moment equations on this grid have no solution, so this is only the "
+            "closest fit. Use method='mle', or another grid."
+        )
+    elif spare > 0 and chdtrc(spare, objective) < 0.001:
+        yield Note(
+            f"The spare moment conditions are rejected (chi-squared {objective:.1f} on "
+            f"{spare} df). The mixture does not fit, so the estimates depend on "
+            "the grid."
         )

@@ -5,8 +5,10 @@ from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mixest._typing import Floats
+from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.normal.refit import replication
 
 if TYPE_CHECKING:
     from mixest.normal.model import NormalMixture
@@ -15,7 +17,9 @@ if TYPE_CHECKING:
 class NormalMixtureResults(MixtureResults):
     """A fitted `NormalMixture`.
 
-    ``objective`` is the log-likelihood for ``"mle"``, and the distance for ``"cecf"``.
+    ``objective`` is the log-likelihood for ``"mle"``, the distance for ``"cecf"``, n
+    times the weighted squared error for ``"decf"`` and ``"mgf"``, and 0 for
+    ``"moments"``.
     """
 
     model: "NormalMixture"
@@ -46,16 +50,27 @@ class NormalMixtureResults(MixtureResults):
         """The CECF decay that was used, in the data's squared units; otherwise NaN."""
         return self._estimate.settings.get("decay", math.nan)
 
+    @property
+    def grid(self) -> Floats | None:
+        """The DECF or MGF grid that was used, in inverse units of the data; or None."""
+        grid = self._estimate.settings.get("grid")
+        return None if grid is None else grid.copy()
+
+    def _replication(self) -> Replication:
+        return replication(self.model._sample, self.model._layout, self._estimate)
+
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         rows: list[tuple[str, Any]] = [
             ("Model", "NormalMixture"),
-            ("Method", self.method.upper()),
+            ("Method", "moments" if self.method == "moments" else self.method.upper()),
             ("Components", self.k_components),
         ]
         if self.model.constraint:
             rows.append(("Constraint", self.model.constraint.replace("_", " ")))
         if self.method == "cecf":
             rows += [("Decay", self.decay), ("Distance", self.objective)]
+        if self.grid is not None:
+            rows += [("Grid Points", self.grid.size), ("Distance", self.objective)]
         if self.model.resolution:
             rows.append(("Resolution", f"{self.model.resolution:g}"))
         return "Normal Mixture Results", rows

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from mixest import NormalMixture
-from mixest.base.summary import number
+from mixest.base.tables import number
 from tests.helpers import GALAXIES, RETURNS, WAITING, fit, separated
 
 

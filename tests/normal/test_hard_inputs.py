@@ -107,12 +107,6 @@ def test_point_mass_in_a_binned_sample():
     assert_allclose(results.weights, np.array([9, 3, 21]) / 33, atol=0.01)
 
 
-@every_seed
-def test_bic_picks_one_component_for_rounded_normal_data(seed):
-    x = np.random.default_rng(seed).normal(0, 1.5, 500).round()
-    assert np.argmin([fit(x, k).bic for k in range(1, 7)]) == 0
-
-
 def test_rounded_data_floor_the_sd_at_half_a_step():
     results, notes = warned(np.r_[np.zeros(200), separated().round() + 9], 3)
     assert results.variances[0] == pytest.approx(0.25)

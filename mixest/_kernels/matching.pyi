@@ -1,0 +1,16 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from mixest._kernels.surface import Surface
+from mixest._typing import Floats
+
+class Matching(Surface):
+    def __init__(
+        self,
+        exponents: NDArray[np.complex128],
+        phases: NDArray[np.complex128],
+        origin: float,
+        targets: Floats,
+        weighting: Floats,
+        k: int,
+    ) -> None: ...

@@ -1,0 +1,127 @@
+"""The result of every test."""
+
+import math
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mixest._checks import check_fraction
+from mixest._typing import Floats
+from mixest.inference.bootstrap import p_values, quantile
+from mixest.inference.draws import Draws
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from mixest.base.tables import MixtureSummary
+
+_LEVELS = (0.1, 0.05, 0.01)
+
+
+class HypothesisTest:
+    """A test that rejects for large values of its statistic.
+
+    With several statistics, `statistic`, `pvalue` and `critical_value` are Series, and
+    `null_distribution` is a DataFrame with a column for each.
+
+    Attributes
+    ----------
+    df : float
+        The degrees of freedom; NaN for a bootstrap test.
+    n_failed : int
+        Bootstrap samples that the estimator could not fit, and that were redrawn.
+    notes : list of str
+    """
+
+    df = math.nan
+
+    def __init__(
+        self,
+        title: str,
+        null: str,
+        labels: Sequence[str],
+        observed: Floats,
+        draws: Draws,
+        *,
+        several: bool = False,
+        decays: Floats | None = None,
+        notes: Sequence[str] = (),
+    ) -> None:
+        self._title, self._null, self._labels = title, null, list(labels)
+        self._observed, self._draws = observed, draws.values
+        self._several, self._decays = several, decays
+        self.n_failed = draws.n_failed
+        self.notes = list(notes)
+
+    def _shaped(self, values: Floats) -> Any:
+        return pd.Series(values, self._labels) if self._several else float(values[0])
+
+    @property
+    def statistic(self) -> Any:
+        """The statistic of the data."""
+        return self._shaped(self._observed.copy())
+
+    @property
+    def pvalue(self) -> Any:
+        """For a bootstrap test, (1 + exceedances) / (1 + draws)."""
+        return self._shaped(p_values(self._observed, self._draws))
+
+    @property
+    def null_distribution(self) -> Any:
+        """The statistic of each bootstrap sample."""
+        if self._several:
+            return pd.DataFrame(self._draws, columns=self._labels, copy=True)
+        return self._draws[:, 0].copy()
+
+    def critical_value(self, alpha: float = 0.05) -> Any:
+        """The value above which the test rejects at level `alpha`.
+
+        From a bootstrap, it is the modified critical point of Klar and Meintanis. It
+        is infinite if there are too few draws to reject at that level.
+        """
+        return self._shaped(self._critical(check_fraction(alpha, "alpha")))
+
+    def _critical(self, alpha: float) -> Floats:
+        if alpha * (len(self._draws) + 1) < 1 - 1e-9:
+            return np.full(len(self._labels), np.inf)
+        return quantile(self._draws, 1 - alpha)
+
+    def summary(self) -> "MixtureSummary":
+        """The statistics, p-values and critical values, as a table."""
+        from mixest.base.tables import MixtureSummary, Table, number
+
+        columns = [self._observed, p_values(self._observed, self._draws)]
+        columns += [self._critical(alpha) for alpha in _LEVELS]
+        rows = [
+            [label, *map(number, values)]
+            for label, *values in zip(self._labels, *columns, strict=True)
+        ]
+        header = ["", "statistic", "p-value", *(f"{a:.0%} point" for a in _LEVELS)]
+        facts = [
+            ["Null hypothesis:", self._null],
+            ["Null distribution:", f"parametric bootstrap, {len(self._draws):,} draws"],
+        ]
+        tables = [Table(facts, "lr"), Table(rows, "lrrrrr", header)]
+        return MixtureSummary(self._title, tables, self.notes)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the statistic over its 10% and 5% critical points, against the decay.
+
+        The test rejects where a curve is above 1. Without several finite decays, this
+        draws the null distribution of the first statistic instead.
+        """
+        from mixest.plotting.inference import plot_null, plot_ratios
+
+        decays = np.empty(0) if self._decays is None else self._decays
+        finite = np.flatnonzero(np.isfinite(decays))
+        if finite.size < 2:
+            return plot_null(self._draws[:, 0], self._observed[0], self._labels[0], ax)
+        finite = finite[np.argsort(decays[finite])]
+        ratios = {a: (self._observed / self._critical(a))[finite] for a in _LEVELS[:2]}
+        return plot_ratios(decays[finite], ratios, ax)

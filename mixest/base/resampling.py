@@ -1,0 +1,143 @@
+"""Join a fit to the tools of `mixest.inference`, and word what they find."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixest._checks import check_choice, plural
+from mixest._typing import Floats
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.hypothesis import HypothesisTest
+from mixest.base.sample import Sample
+from mixest.distributions.base import Distribution
+from mixest.inference.bootstrap import bootstrap_params
+from mixest.inference.draws import Draws, Plan
+from mixest.inference.goodness_of_fit import Battery, null_draws
+from mixest.inference.refits import Refit, Refits, Source
+from mixest.inference.samples import Resampler, Samples, simulator
+from mixest.inference.selection import likelihood_ratio_draws
+
+KINDS = ("nonparametric", "parametric")
+
+# Failures beyond this share of the attempts select the draws enough to bias them.
+_MANY_FAILURES = 0.1
+# In units of the sample's variance. Beyond these the statistic has no digits left.
+_DECAY_LIMITS = (1e-30, 1e4)
+
+
+@dataclass(frozen=True)
+class Replication:
+    """All that a family supplies, in the standard units of `sample`.
+
+    `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
+    block of one. `limit_order` is the first moment that a fit by moments does not
+    match. `likelihood_ratios` compares k with k + 1 components, where that applies.
+    """
+
+    sample: Sample
+    law: Distribution
+    fitted: Refits
+    refit: Refit
+    description: str
+    limit_order: int | None = None
+    likelihood_ratios: Callable[[Samples], Floats] | None = None
+
+    @property
+    def data(self) -> Samples:
+        tally = self.sample.tally
+        return Samples(tally.points[None], tally.counts[None], self.sample.nobs)
+
+    def source(self, kind: str) -> Source:
+        sample, tally = self.sample, self.sample.tally
+        if check_choice(kind, "kind", KINDS) == "nonparametric":
+            return Resampler(tally.points, tally.counts, sample.nobs)
+        origin = tally.points[tally.points.size // 2]
+        return simulator(self.law, sample.nobs, origin, sample.step)
+
+
+def bootstrap_errors(
+    estimate: Estimate, replication: Replication, kind: str, plan: Plan
+) -> Errors:
+    draws = bootstrap_params(replication.source(kind), replication.refit, plan)
+    cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
+    held = [name in estimate.held for name in estimate.names]
+    cov[held] = cov[:, held] = np.nan
+    origin = Note(
+        f"Standard errors and percentile intervals are from {len(draws.values):,} "
+        f"{kind} bootstrap draws.",
+        "remark",
+    )
+    notes = (origin, *_on_failures(draws))
+    return Errors("bootstrap", cov, notes, draws.values, draws.n_failed)
+
+
+def test_fit(
+    replication: Replication, statistic: Any, decay: Any, scale: Any, plan: Plan
+) -> tuple[HypothesisTest, list[Note]]:
+    unit = 1 / replication.sample.scale
+    battery = Battery.checked(statistic, decay, scale, unit, replication.limit_order)
+    data, fitted = replication.data, replication.fitted
+    divisor = battery.scales(data, fitted)[0]
+    for value in battery.decays[np.isfinite(battery.decays)]:
+        if not _DECAY_LIMITS[0] <= value * divisor**2 <= _DECAY_LIMITS[1]:
+            raise ValueError(
+                f"decay is {value:g}, but with scale={scale!r} the data have variance "
+                f"{divisor**-2:.3g}; try about a quarter of that."
+            )
+
+    source = replication.source("parametric")
+    draws = null_draws(source, replication.refit, battery, plan)
+    notes = _on_failures(draws) + _on_rounding(replication.sample)
+    test = HypothesisTest(
+        "Goodness-of-Fit Test",
+        replication.description,
+        [name if math.isnan(a) else f"{name}({a:g})" for name, a in battery.entries],
+        battery(data, fitted)[0],
+        draws,
+        several=np.ndim(statistic) > 0 or (statistic == "ecf" and np.ndim(decay) > 0),
+        decays=battery.decays,
+        notes=[note.text for note in notes],
+    )
+    return test, notes
+
+
+def test_order(
+    replication: Replication, k: int, plan: Plan
+) -> tuple[HypothesisTest, list[Note]]:
+    if (ratios := replication.likelihood_ratios) is None:
+        raise ValueError(
+            "test_components compares maximised likelihoods; call it on the default "
+            "fit, with nothing fixed."
+        )
+    draws = likelihood_ratio_draws(replication.source("parametric"), ratios, plan)
+    notes = _on_failures(draws) + _on_rounding(replication.sample)
+    test = HypothesisTest(
+        f"Likelihood Ratio Test of {k} against {k + 1} Components",
+        replication.description,
+        ["LR"],
+        ratios(replication.data),
+        draws,
+        notes=[note.text for note in notes],
+    )
+    return test, notes
+
+
+def _on_failures(draws: Draws) -> list[Note]:
+    if not draws.n_failed:
+        return []
+    share = draws.n_failed / (draws.n_failed + len(draws.values))
+    text = (
+        f"The estimator failed on {plural(draws.n_failed, 'sample')} ({share:.1%} of "
+        "those drawn), and others were drawn instead."
+    )
+    if share > _MANY_FAILURES:
+        return [Note(text + " The draws that remain may not be typical.")]
+    return [Note(text, "remark")]
+
+
+def _on_rounding(sample: Sample) -> list[Note]:
+    text = f"The simulated samples were rounded to steps of {sample.resolution:g}."
+    return [Note(text, "remark")] if sample.resolution else []

@@ -1,0 +1,1 @@
+"""Resampling, tests and selection. They take callables, and know no model."""

@@ -1,0 +1,90 @@
+"""What a family supplies for the bootstrap and the tests: simulate, and refit."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import Protocol, TypeAlias
+
+import numpy as np
+
+from mixest._typing import Flags, Floats
+from mixest.inference.samples import Samples
+
+
+class Refits(ABC):
+    """Fits to a block of samples. Laws are in the samples' own units."""
+
+    @property
+    @abstractmethod
+    def succeeded(self) -> Flags:
+        """Which samples the estimator could fit. The rest describes only those."""
+
+    @property
+    @abstractmethod
+    def params(self) -> Floats:
+        """A row of ``params`` for each, labelled as in the original fit."""
+
+    @property
+    @abstractmethod
+    def normals(self) -> Floats:
+        """Each law as a normal mixture: rows of weights, means and sds."""
+
+    @property
+    @abstractmethod
+    def component_scales(self) -> Floats:
+        """The scale of each fit's narrowest component."""
+
+    @abstractmethod
+    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
+        """The log cdf and log sf of each law, at its own row of points."""
+
+
+class Source(Protocol):
+    """Draws blocks of samples."""
+
+    @property
+    def width(self) -> int: ...
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Samples: ...
+
+
+Refit: TypeAlias = Callable[[Samples], Refits]
+
+
+def refit_and_measure(
+    source: Source,
+    refit: Refit,
+    measure: Callable[[Samples, Refits], Floats],
+    rng: np.random.Generator,
+    size: int,
+) -> Floats:
+    """One block of draws: a row of measurements for each, NaN where the fit failed."""
+    samples = source(rng, size)
+    refits = refit(samples)
+    measured = measure(samples[refits.succeeded], refits)
+    values = np.full((size, measured.shape[1]), np.nan)
+    values[refits.succeeded] = measured
+    return values
+
+
+def matched(mixtures: Floats, reference: Floats, allowed: Flags) -> Floats:
+    """Reorder each mixture's components to lie closest to the reference's.
+
+    Mixtures are rows of weights, locations and scales. Component j may take the
+    place of the reference's i if ``allowed[i, j]``. Closeness is the Bhattacharyya
+    distance between normal laws, plus the Hellinger distance between the weights.
+    """
+    weight, location, scale = reference[:, :, None]
+    weights, locations, scales = mixtures.transpose(1, 0, 2)[:, :, None, :]
+    pooled = scale**2 + scales**2
+    cost = 0.25 * (location - locations) ** 2 / pooled
+    cost += 0.5 * np.log(pooled / (2 * scale * scales))
+    cost += (np.sqrt(weight) - np.sqrt(weights)) ** 2
+    cost = np.where(allowed, cost, np.inf)
+
+    orders = cost.argmin(axis=2)
+    clashes = (np.diff(np.sort(orders), axis=1) == 0).any(axis=1)
+    for i in np.flatnonzero(clashes):
+        from scipy.optimize import linear_sum_assignment
+
+        orders[i] = linear_sum_assignment(cost[i])[1]
+    return np.take_along_axis(mixtures, orders[:, None, :], axis=2)

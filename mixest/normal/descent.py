@@ -1,0 +1,140 @@
+"""The search that the minimum-distance estimators share.
+
+Their surfaces take *blurred* mixtures, with a constant added to each variance. A
+variance can then reach its floor in a step or two, and not by endless halving.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mixest._kernels.ascent import Climber
+from mixest._kernels.starts import offspring
+from mixest._kernels.surface import Surface
+from mixest._typing import Flags, Floats
+from mixest.base.sample import Sample
+from mixest.normal.fixed import adapted
+from mixest.normal.layout import Layout, unfixed_layout
+from mixest.normal.mle import Survey, distinct
+
+# In units of the sample's spread.
+VARIANCE_FLOOR = 1e-6
+
+_PARENTS = 3
+# The steps in each heat of the search, and how many starts go on from it.
+_HEATS = ((15, 16), (60, 6), (250, 4))
+
+
+@dataclass(frozen=True)
+class Minimum:
+    """The least distance found and the other minima, in standard units."""
+
+    mixture: Floats
+    trace: Floats
+    converged: bool
+    on_floor: Flags
+    rivals: Floats
+
+
+def blurred(mixtures: Floats, blur: float) -> Floats:
+    mixtures = np.array(mixtures, order="C")
+    mixtures[..., 2, :] = np.sqrt(mixtures[..., 2, :] ** 2 + blur)
+    return mixtures
+
+
+def sharpened(mixtures: Floats, blur: float, least_variance: float) -> Floats:
+    mixtures = np.array(mixtures, order="C")
+    variances = np.maximum(mixtures[..., 2, :] ** 2 - blur, least_variance)
+    mixtures[..., 2, :] = np.sqrt(variances)
+    return mixtures
+
+
+@dataclass(frozen=True)
+class Descent:
+    """A sample and a layout to fit. `start`, if given, replaces the search."""
+
+    sample: Sample
+    layout: Layout
+    start: Floats | None
+    tol: float
+    maxiter: int
+
+    @cached_property
+    def survey(self) -> Survey:
+        """The likelihood's maxima, which make good starts."""
+        return Survey.of(self.sample, self.layout, self.maxiter)
+
+    @cached_property
+    def spread(self) -> float:
+        """The variance, 1 in standard units, unless outliers make it far too big."""
+        view = self.survey.views[0] if self.start is None else self.sample.tally
+        low, high = view.quantiles(np.array([0.05, 0.95]))
+        return min(1.0, (high - low) ** 2) or 1.0
+
+    def minimize(
+        self, surface: Callable[[int], Surface], blur: float, also: Floats | None = None
+    ) -> Minimum:
+        """Minimise the distance that `surface(k)` negates. `also` is one more start."""
+        if self.start is None:
+            starts, values = self._search(surface, blur, also)
+            start, rivals = starts[0], distinct(values, -1e-4 * values[0])[1:]
+        else:
+            start, rivals = (
+                blurred(self.start if also is None else also, blur),
+                np.empty(0),
+            )
+        slots, floor = self.layout.slots, self._floor(blur)
+        climber = Climber(surface(self.layout.k), slots, floor, self.tol, self.maxiter)
+        end, trace, converged = climber.follow(start)
+
+        end = self.layout.ordered(end)
+        on_floor = (end[2] <= floor) & (slots[2] >= 0)
+        mixture = sharpened(end, blur, VARIANCE_FLOOR * self.spread)
+        return Minimum(mixture, -trace, converged, on_floor, -rivals)
+
+    def _floor(self, blur: float) -> float:
+        return math.sqrt(VARIANCE_FLOOR * self.spread + blur)
+
+    def _search(
+        self, surface: Callable[[int], Surface], blur: float, also: Floats | None
+    ) -> tuple[Floats, Floats]:
+        """Add one component at a time, trying the likelihood's maxima on the way."""
+        view, constraint = self.survey.views[0], self.layout.constraint
+        ends = values = np.empty(0)
+        for size, maxima in enumerate(self.survey.orders, start=1):
+            starts = maxima.mixtures[:_PARENTS]
+            if size == 1:
+                starts = np.array([starts[0], [[1.0], [0.0], [math.sqrt(self.spread)]]])
+            else:
+                parents = sharpened(ends[:_PARENTS], blur, 0.01 * blur)
+                new, _ = offspring(
+                    parents, values, view.points, view.counts, constraint
+                )
+                starts = np.concatenate([starts, new])
+            layout = unfixed_layout(size, constraint)
+            if size == self.layout.k:
+                layout = self.layout
+                starts = adapted(starts, layout, self.sample)
+                starts = starts if also is None else np.concatenate([[also], starts])
+            ends, values = self._race(
+                surface(size), layout, blurred(starts, blur), blur
+            )
+        return ends, values
+
+    def _race(
+        self, surface: Surface, layout: Layout, mixtures: Floats, blur: float
+    ) -> tuple[Floats, Floats]:
+        """Climb in heats of growing length, and keep the distinct leaders of each."""
+        for steps, places in _HEATS:
+            limit = min(steps, self.maxiter)
+            climber = Climber(surface, layout.slots, self._floor(blur), 1e-8, limit)
+            mixtures, values, _ = climber.climb(mixtures)
+            order = np.argsort(-values, kind="stable")
+            with np.errstate(invalid="ignore"):  # a start may overflow
+                apart = np.diff(values[order]) < 1e-6 * values[order[1:]]
+            order = order[np.append(True, apart)][:places]
+            mixtures, values = mixtures[order], values[order]
+        return mixtures, values

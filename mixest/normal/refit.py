@@ -1,0 +1,153 @@
+"""Simulate from a fitted normal mixture, and refit blocks of samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from mixest._kernels.likelihood import climb_each
+from mixest._typing import Flags, Floats
+from mixest.base.estimate import Estimate
+from mixest.base.resampling import Replication
+from mixest.base.sample import Sample
+from mixest.distributions.normal_mixture import NormalMixtureDistribution, log_tails
+from mixest.inference.refits import Refits, matched
+from mixest.inference.samples import Samples
+from mixest.normal import mle, moments
+from mixest.normal.estimators import solve
+from mixest.normal.layout import Layout, to_mixture, unfixed_layout
+from mixest.normal.options import Options
+from mixest.normal.search import Floor, Landscape
+
+# Far below the simulation error of any number of draws.
+_TOLERANCE = 1e-10
+
+
+def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replication:
+    settings = estimate.settings
+    layout = Layout(layout.k, layout.constraint, settings["fixed"])
+    mixture = to_mixture(layout.rows(estimate.params), sample)
+    mixture[0] = settings["weights"]
+    options = Options(
+        estimate.method,
+        "none",
+        settings["maxiter"],
+        max(settings["tol"], _TOLERANCE),
+        start=mixture if settings["clear"] else None,
+        decay=settings.get("decay"),
+        grid=settings.get("grid"),
+    )
+    refitter = Refitter(sample, layout, options, mixture)
+
+    # Rounding has added step^2 / 12 to each variance, and is about to do so again.
+    weights, means, sds = mixture
+    unrounded = np.maximum(sds**2 - sample.step**2 / 12, 0.01 * sds**2)
+    by_likelihood = estimate.method == "mle" and not layout.fixed
+    by_moments = estimate.method == "moments"
+    return Replication(
+        sample=sample,
+        law=NormalMixtureDistribution(weights, means, unrounded),
+        fitted=NormalRefits(mixture[None], refitter),
+        refit=refitter,
+        description=_description(layout),
+        limit_order=moments.first_unmatched(layout) if by_moments else None,
+        likelihood_ratios=refitter.likelihood_ratios if by_likelihood else None,
+    )
+
+
+def _description(layout: Layout) -> str:
+    if layout.k == 1:
+        return "a normal law"
+    shared = f" with {layout.constraint.replace('_', ' ')}" if layout.constraint else ""
+    return f"a mixture of {layout.k} normals{shared}"
+
+
+@dataclass(frozen=True)
+class Refitter:
+    """The original fit's estimator, with its decay or grid held as it was."""
+
+    sample: Sample
+    layout: Layout
+    options: Options
+    reference: Floats
+
+    def __call__(self, samples: Samples) -> "NormalRefits":
+        options = self.options
+        if options.method == "moments":
+            return NormalRefits(moments.solve(samples.moments(), self.layout), self)
+
+        mixtures = np.full((len(samples), 3, self.layout.k), np.nan)
+        if options.method == "mle" and options.start is not None:
+            floor = Floor.of(self.sample.tally, self.sample.step)
+            landscape = Landscape(self.sample.tally, self.layout, floor)
+            climber, _ = landscape.tools(options.tol, options.maxiter)
+            ends, converged = climb_each(
+                climber, options.start, samples.points, samples.counts
+            )
+            mixtures[converged] = ends[converged]
+        else:
+            for i in range(len(samples)):
+                mixtures[i] = self._refit(samples, i)
+        return NormalRefits(mixtures, self)
+
+    def _refit(self, samples: Samples, i: int) -> Floats | float:
+        sample = self.sample.like(samples.points[i], samples.counts[i])
+        layout, options = self.layout, self.options
+        if sample.tally.points.size <= layout.k:
+            return np.nan
+        if options.method == "mle":  # without the notes, which take as long as the fit
+            survey = mle.Survey.of(sample, layout, options.maxiter)
+            fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
+            return fit.mixture if fit.converged else np.nan
+        try:
+            solution = solve(sample, layout, options)
+        except ValueError:
+            return np.nan
+        return solution.mixture if solution.converged else np.nan
+
+    def likelihood_ratios(self, samples: Samples) -> Floats:
+        """Twice the gain in log-likelihood from one more component, in each sample."""
+        larger = unfixed_layout(self.layout.k + 1, self.layout.constraint)
+        limits = self.options.tol, self.options.maxiter
+        ratios = np.full(len(samples), np.nan)
+        for i in range(len(samples)):
+            sample = self.sample.like(samples.points[i], samples.counts[i])
+            if sample.tally.points.size > larger.k:
+                survey = mle.Survey.of(sample, larger, self.options.maxiter)
+                null = mle.best_loglike(
+                    sample, self.layout, survey.one_fewer(), *limits
+                )
+                ratios[i] = 2 * (
+                    mle.best_loglike(sample, larger, survey, *limits) - null
+                )
+        ratios[ratios < 1e-4] = 0
+        return ratios
+
+
+class NormalRefits(Refits):
+    """Mixtures in standard units, NaN where the estimator failed."""
+
+    def __init__(self, mixtures: Floats, refitter: Refitter) -> None:
+        self._succeeded = ~np.isnan(mixtures[:, 0, 0])
+        self._mixtures, self._refitter = mixtures[self._succeeded], refitter
+
+    @property
+    def succeeded(self) -> Flags:
+        return self._succeeded
+
+    @cached_property
+    def params(self) -> Floats:
+        layout, reference = self._refitter.layout, self._refitter.reference
+        mixtures = matched(self._mixtures, reference, layout.swappable)
+        return layout.params(mixtures, self._refitter.sample)
+
+    @property
+    def normals(self) -> Floats:
+        return self._mixtures
+
+    @property
+    def component_scales(self) -> Floats:
+        return self._mixtures[:, 2].min(axis=1)
+
+    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
+        return log_tails(self._mixtures, points)

@@ -1,0 +1,66 @@
+"""Put a solution into the data's units, with its errors and its notes."""
+
+import numpy as np
+
+from mixest.base.estimate import Errors, Estimate
+from mixest.base.sample import Sample
+from mixest.normal import notes
+from mixest.normal.estimators import Solution, solve
+from mixest.normal.layout import Layout, entry_units
+from mixest.normal.options import Options
+
+
+def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
+    solution = solve(sample, layout, options)
+    mixture, method = solution.mixture, options.method
+    holding = layout.holding(solution.on_floor)
+    remarks = [
+        *([] if solution.converged else [notes.unconverged(options.maxiter, method)]),
+        *notes.on_components(sample, mixture, solution.on_floor, layout, method),
+        *solution.notes,
+        *notes.on_layout(layout, mixture),
+    ]
+    return Estimate(
+        method=method,
+        names=layout.names,
+        params=layout.params(mixture, sample),
+        errors=_errors(solution, holding, sample, options.cov_type),
+        df_model=layout.df,
+        objective=float(solution.trace[-1]),
+        converged=solution.converged,
+        retvals={
+            "iterations": solution.trace.size - 1,
+            "trace": solution.trace,
+            **solution.optima,
+        },
+        notes=tuple(remarks),
+        held=frozenset(holding.fixed),
+        settings={
+            "weights": mixture[0],
+            "fixed": dict(layout.fixed),
+            "maxiter": options.maxiter,
+            "tol": options.tol,
+            "clear": solution.clear,
+            **solution.tuning,
+        },
+    )
+
+
+def _errors(
+    solution: Solution, holding: Layout, sample: Sample, cov_type: str
+) -> Errors | None:
+    if cov_type == "bootstrap":
+        return None
+    if cov_type == "none" or not holding.df:
+        return Errors(cov_type, np.full((len(holding.names),) * 2, np.nan))
+
+    units, rows = entry_units(holding.k, sample.scale), holding.positions
+    cov = (solution.covariance(holding.directions) * units * units[:, None])[rows][
+        :, rows
+    ]
+    cov = 0.5 * (cov + cov.T)
+    held = np.array([name in holding.fixed for name in holding.names])
+    lost = ~(cov.diagonal() > 0) & ~held
+    cov[held | lost] = cov[:, held | lost] = np.nan
+    names = [name for name, flag in zip(holding.names, lost, strict=True) if flag]
+    return Errors(cov_type, cov, (notes.unidentified(names),) if names else ())

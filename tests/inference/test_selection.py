@@ -1,0 +1,148 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose, assert_array_equal
+from scipy import stats
+
+import mixest
+from mixest import NormalMixture
+from mixest.inference.selection import deal
+from tests.helpers import GALAXIES, RETURNS, WAITING, doubts_ignored, draw, fit
+
+THREE = draw(400, [0.3, 0.3, 0.4], [0, 6, 12], [1, 1, 1])
+
+
+@pytest.mark.parametrize(("x", "k"), [(WAITING, 1), (WAITING, 2), (RETURNS, 2)])
+def test_likelihood_ratio_compares_the_default_fits(x, k):
+    test = fit(x, k).test_components(reps=19, rng=0)
+    assert test.statistic == pytest.approx(
+        2 * (fit(x, k + 1).llf - fit(x, k).llf), abs=1e-4
+    )
+    assert (test.null_distribution >= 0).all()
+
+
+def test_likelihood_ratio_holds_its_level():
+    study = mixest.monte_carlo(
+        lambda rng: (rng.normal(size=60), rng.integers(2**32)),
+        lambda case: fit(case[0], 1).test_components(reps=9, rng=case[1]).pvalue,
+        0.55,
+        reps=600,
+        rng=0,
+        n_jobs=2,
+    )
+    assert np.mean(study.estimates <= 0.1) == pytest.approx(0.1, abs=0.037)  # 3 errors
+
+
+def test_likelihood_ratio_needs_the_likelihood():
+    with pytest.raises(ValueError, match="default fit"):
+        fit(WAITING, 2, "cecf").test_components()
+    with pytest.raises(ValueError, match="needs at least 9 observations"):
+        fit(THREE[:7]).test_components()
+
+
+@pytest.mark.parametrize("criterion", [None, "bic", "icl", "lrt"])
+def test_three_clear_components(criterion):
+    selection = NormalMixture(THREE).select_components(
+        criterion=criterion, reps=99, rng=0
+    )
+    assert selection.k_components == selection.best.model.k_components == 3
+    assert_array_equal(selection.best.params, fit(THREE, 3).params)
+    assert "3 (chosen)" in str(selection.summary())
+    assert selection.plot().axes[0].lines[-1].get_xdata()[0] == 3
+
+
+def test_table_against_the_definitions():
+    with doubts_ignored():
+        selection = NormalMixture(WAITING).select_components(3, criterion="aic")
+    for k, row in selection.table.iterrows():
+        results = fit(WAITING, k)
+        joint = results.weights * stats.norm.pdf(
+            WAITING.to_numpy()[:, None], results.means, results.variances**0.5
+        )
+        complete = np.log(joint.max(axis=1)).sum()
+        icl = -2 * complete + (3 * k - 1) * np.log(272)
+        assert_allclose(row, [results.llf, 3 * k - 1, results.aic, results.bic, icl])
+    assert selection.k_components == selection.table["aic"].idxmin()
+
+
+def test_cross_validation_against_a_plain_loop():
+    x = np.sort(WAITING)
+    with doubts_ignored():
+        selection = NormalMixture(WAITING).select_components(2, criterion="cv")
+    held_out = np.arange(272) % 10 == np.arange(10)[:, None]
+    for k in (1, 2):
+        total = sum(fit(x[~fold], k).dist.logpdf(x[fold]).sum() for fold in held_out)
+        assert selection.table["cv"][k] == pytest.approx(total, abs=1e-5)
+    assert "more may fit better" in selection.notes[0]
+
+
+@pytest.mark.parametrize("rng", [None, np.random.default_rng(0)])
+def test_folds_are_even_and_hold_everything(rng):
+    counts = np.array([1.0, 30, 2, 7, 15])
+    folds = np.array(deal(counts, rng))
+    assert_array_equal(folds.sum(axis=0), counts)
+    assert set(folds.sum(axis=1)) == {5, 6}
+
+
+def test_a_seed_shuffles_the_folds_whatever_the_workers():
+    def table(**options):
+        return (
+            NormalMixture(THREE).select_components(3, criterion="cv", **options).table
+        )
+
+    assert table(rng=0).equals(table(rng=0, n_jobs=2))
+    assert not table(rng=0).equals(table(rng=1))
+
+
+def test_sequential_tests_stop_at_the_first_acceptance():
+    table = (
+        NormalMixture(WAITING).select_components(criterion="lrt", reps=99, rng=0).table
+    )
+    assert table["pvalue"][1] == 0.01
+    assert table["pvalue"][2] > 0.05
+    assert table["pvalue"][2:].isna().all()
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_bic_picks_one_component_for_rounded_normal_data(seed):
+    x = np.random.default_rng(seed).normal(0, 1.5, 500).round()
+    assert NormalMixture(x).select_components(9 if seed == 0 else 5).k_components == 1
+
+
+def test_counts_equal_repeated_rows():
+    values, counts = np.unique(WAITING, return_counts=True)
+    with doubts_ignored():
+        weighted = NormalMixture(values, freq_weights=counts).select_components(
+            3, criterion="cv"
+        )
+        repeated = NormalMixture(WAITING).select_components(3, criterion="cv")
+    assert_allclose(weighted.table, repeated.table)
+
+
+def test_the_constraint_carries_over():
+    with doubts_ignored():
+        table = (
+            NormalMixture(GALAXIES, constraint="equal_variances")
+            .select_components(3)
+            .table
+        )
+    assert table["llf"][3] == pytest.approx(-212.35186, abs=1e-5)
+
+
+def test_too_few_data_shorten_the_table():
+    with doubts_ignored():
+        selection = NormalMixture(THREE[:8]).select_components(criterion="cv")
+    assert list(selection.table.index) == [1, 2]
+    assert "Stopped at 2 components" in selection.notes[0]
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"criterion": "rank"}, "'bic', 'aic'"),
+        ({"max_components": 0}, "at least 1"),
+        ({"criterion": "lrt", "reps": 10}, "can never reject"),
+    ],
+)
+def test_bad_arguments(arguments, message):
+    with pytest.raises(ValueError, match=message):
+        NormalMixture(WAITING).select_components(**arguments)
