@@ -4,7 +4,16 @@ import argparse
 import importlib
 import os
 
-SUITES = ("likelihood", "ecf", "memory", "optimum", "resampling", "calibration")
+SUITES = (
+    "likelihood",
+    "ecf",
+    "memory",
+    "optimum",
+    "resampling",
+    "calibration",
+    "symmetric",
+    "accuracy",
+)
 
 # Set before NumPy loads; R inherits them.
 for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):

@@ -5,6 +5,7 @@ from mixest.base.hypothesis import HypothesisTest
 from mixest.base.monte_carlo import monte_carlo
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.model import NormalMixture
+from mixest.symmetric.model import SymmetricMixture
 
 __version__ = "0.1.0"
 
@@ -12,6 +13,7 @@ __all__ = [
     "HypothesisTest",
     "NormalMixture",
     "NormalMixtureDistribution",
+    "SymmetricMixture",
     "datasets",
     "ecf",
     "monte_carlo",

@@ -2,7 +2,7 @@
 
 import math
 import numbers
-from collections.abc import Collection, Hashable
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, SupportsFloat, TypeVar
@@ -113,6 +113,21 @@ def as_finite(data: Any, argument: str) -> Floats:
         raise ValueError(
             f"{argument} has {plural(bad, 'missing or infinite value')}; "
             "every one must be finite."
+        )
+    return values
+
+
+def as_params(params: Any, argument: str, names: Sequence[str]) -> Floats:
+    """A value for each name: by label if `params` has them all, or else in order."""
+    if isinstance(params, Mapping):
+        params = pd.Series(params)
+    if isinstance(params, pd.Series) and set(params.index) == set(names):
+        params = params[list(names)]
+    values = as_finite(params, argument)
+    if values.size != len(names):
+        raise ValueError(
+            f"{argument} has {plural(values.size, 'value')}; give {len(names)}, for "
+            f"{', '.join(names)}."
         )
     return values
 

@@ -71,3 +71,57 @@ def distance_in_closed_form(x, mixture, decay):
         + weights @ (pairs / np.sqrt(total)) @ weights
         - 2 * weights @ (cross / np.sqrt(single))
     )
+
+
+def scale_densities(x, weights, locations, scales):
+    """The mixture's density with each single scale: a column for each."""
+    z = (x[:, None, None] - locations[:, None]) / scales
+    normals = np.exp(-0.5 * z * z) / (scales * np.sqrt(2 * np.pi))
+    return np.einsum("c,ncj->nj", weights, normals)
+
+
+def scale_mixture_em(x, weights, locations, masses, scales):
+    """One EM step: (3.4) and (3.7) of Xiang, Yao and Seo, then masses and scales."""
+    r = np.outer(weights, masses) * stats.norm.pdf(
+        x[:, None, None], locations[:, None], scales
+    )
+    r /= r.sum(axis=(1, 2), keepdims=True)
+    pull = (r / scales**2).sum(axis=2)
+    locations = x @ pull / pull.sum(axis=0)
+    squares = np.einsum("ncj,nc->j", r, (x[:, None] - locations) ** 2)
+    held = r.sum(axis=(0, 1))
+    return r.sum(axis=2).mean(axis=0), locations, held / len(x), np.sqrt(squares / held)
+
+
+def student_em(x, weights, locations, scale, steps):
+    for _ in range(steps):
+        r = weights * stats.t.pdf(x[:, None], 4, locations, scale)
+        r /= r.sum(axis=1, keepdims=True)
+        pull = r * 5 / (4 + ((x[:, None] - locations) / scale) ** 2)
+        weights, locations = r.mean(axis=0), x @ pull / pull.sum(axis=0)
+        scale = np.sqrt(np.sum(pull * (x[:, None] - locations) ** 2) / len(x))
+    return weights, locations, scale
+
+
+def symmetric_density(at, centers, weights, bandwidth):
+    """A Gaussian kernel estimate from weighted centres and their mirror images."""
+    total = 0
+    for sign in (1, -1):
+        z = np.subtract.outer(at, sign * centers) / bandwidth
+        total = total + np.exp(-0.5 * z * z) @ weights
+    return total / (2 * weights.sum() * bandwidth * np.sqrt(2 * np.pi))
+
+
+def semiparametric_em(x, posterior, bandwidth, steps):
+    """The deterministic algorithm of Benaglia, Chauveau and Hunter, in n^2 time."""
+    for _ in range(steps):
+        weights, locations = (
+            posterior.mean(axis=0),
+            x @ posterior / posterior.sum(axis=0),
+        )
+        residuals = x[:, None] - locations
+        joint = weights * symmetric_density(
+            residuals, residuals.ravel(), posterior.ravel(), bandwidth
+        )
+        posterior = joint / joint.sum(axis=1, keepdims=True)
+    return weights, locations, joint.sum(axis=1)

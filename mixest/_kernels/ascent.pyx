@@ -143,7 +143,8 @@ cdef class Climber:
         if rose:  # a fall within rounding error is no change
             self.value = self.surface.value
         self.noise, self.unit = self.surface.noise, self.surface.unit
-        self._normalize_weights(mixture)
+        self._normalize_weights(mixture, 0, self.surface.split)
+        self._normalize_weights(mixture, self.surface.split, self.k)
         self._restrict()
         self._hold_floors(mixture)
         if self.trace is not None:
@@ -151,7 +152,9 @@ cdef class Climber:
                 self.trace.append(self.value)
         return 0
 
-    cdef void _normalize_weights(self, const double* mixture) noexcept nogil:
+    cdef void _normalize_weights(
+        self, const double* mixture, Py_ssize_t first, Py_ssize_t stop
+    ) noexcept nogil:
         """Rewrite the surface's derivatives for free weights of constant sum.
 
         Those weights are a softmax of their coordinates. A shift of all of them
@@ -165,23 +168,23 @@ cdef class Climber:
         cdef double mass = 0, pull = 0, stiffness = 0, corner = 0
 
         memset(totals, 0, full * sizeof(double))
-        for i in range(self.k):
+        for i in range(first, stop):
             if self.slots[i] >= 0:
                 mass += mixture[i]
                 pull += gradient[i]
                 stiffness += self.surface.metric[i]
                 for j in range(full):
                     totals[j] += curvature[i * full + j]
-        for i in range(self.k):
+        for i in range(first, stop):
             shares[i] = mixture[i] / mass if self.slots[i] >= 0 else 0
             corner += totals[i] if self.slots[i] >= 0 else 0
-        for i in range(self.k):
+        for i in range(first, stop):
             gradient[i] -= pull * shares[i]
             curvature[i * full + i] += pull * shares[i]
             for j in range(full):
                 curvature[i * full + j] -= shares[i] * totals[j]
                 curvature[j * full + i] -= shares[i] * totals[j]
-            for j in range(self.k):
+            for j in range(first, stop):
                 curvature[i * full + j] += (
                     (corner - pull + stiffness) * shares[i] * shares[j]
                 )
@@ -250,7 +253,7 @@ cdef class Climber:
     cdef bint _propose(self, const double* mixture) noexcept nogil:
         """Set the trial mixture a step away, unless the step is too long."""
         cdef Py_ssize_t i, k = self.k
-        cdef double move, before = 0, after = 0
+        cdef double move
         for i in range(3 * k):
             self.trial[i] = mixture[i]
             if self.slots[i] < 0:
@@ -259,15 +262,24 @@ cdef class Climber:
             if k <= i < 2 * k:
                 self.trial[i] += move
                 move /= mixture[i + k]
-            elif i < k:
-                self.trial[i] = max(mixture[i] * exp(move), MIN_WEIGHT)
-                before += mixture[i]
-                after += self.trial[i]
             else:
-                self.trial[i] = max(mixture[i] * exp(move), self.floor)
+                self.trial[i] *= exp(move)
+                self.trial[i] = max(self.trial[i], MIN_WEIGHT if i < k else self.floor)
             if not fabs(move) <= MAX_STEP:
                 return False
-        for i in range(k):
+        self._keep_sum(mixture, 0, self.surface.split)
+        self._keep_sum(mixture, self.surface.split, k)
+        return True
+
+    cdef void _keep_sum(
+        self, const double* mixture, Py_ssize_t first, Py_ssize_t stop
+    ) noexcept nogil:
+        cdef Py_ssize_t i
+        cdef double before = 0, after = 0
+        for i in range(first, stop):
+            if self.slots[i] >= 0:
+                before += mixture[i]
+                after += self.trial[i]
+        for i in range(first, stop):
             if self.slots[i] >= 0:
                 self.trial[i] *= before / after
-        return True

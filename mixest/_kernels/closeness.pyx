@@ -56,7 +56,10 @@ cdef class Closeness(Surface):
         return 0
 
     cdef int evaluate(self, const double* mixture) except -1 nogil:
-        cdef double distance = self._closed_form(mixture)
+        return self._settle(mixture, self._closed_form(mixture))
+
+    cdef int _settle(self, const double* mixture, double distance) except -1 nogil:
+        """Set the value from the closed form's, unless that has cancelled."""
         self.noise = 32 * DBL_EPSILON * self.sample_term
         if distance < CANCELLED * self.sample_term and self._cover(mixture):
             distance = self._midpoint_rule(mixture)
@@ -66,6 +69,26 @@ cdef class Closeness(Surface):
         return check_interrupt(
             &self.work_done, 100.0 * self.k * (self.sample.size + self.k * self.k)
         )
+
+    cdef double _closed_form_value(self, const double* mixture) noexcept nogil:
+        """D alone, for mixtures of many components."""
+        cdef Py_ssize_t c, d, k = self.k
+        cdef const double* means = mixture + k
+        cdef const double* sds = mixture + 2 * k
+        cdef double total = 0, sd, z, overlap
+        cdef double powers[5]
+        for c in range(k):
+            if mixture[c] == 0:
+                continue
+            sd = sqrt(sds[c] * sds[c] + self.decay)
+            self.sample.powers(means[c], sd, powers)
+            overlap = -2 * powers[0] / (sd * self.sample.nobs)
+            for d in range(c + 1):
+                sd = sqrt(sds[c] * sds[c] + sds[d] * sds[d])
+                z = (means[c] - means[d]) / sd
+                overlap += (1 + (d < c)) * mixture[d] * exp(-0.5 * z * z) / sd
+            total += mixture[c] * overlap
+        return self.sample_term + ROOT_TWO_PI * total
 
     cdef double _closed_form(self, const double* mixture) noexcept nogil:
         """Return D, and set the derivatives of -D."""
@@ -224,6 +247,6 @@ def distances(
                     blurred[c], blurred[k + c] = mixtures[i, 0, c], mixtures[i, 1, c]
                     blurred[2 * k + c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
                 surface._prepare(decays[i, j])
-                surface.evaluate(&blurred[0])
+                surface._settle(&blurred[0], surface._closed_form_value(&blurred[0]))
                 found[i, j] = surface.unit
     return np.asarray(found)

@@ -5,7 +5,7 @@ import numpy as np
 from libc.math cimport sqrt
 from libc.string cimport memset
 
-from .vector cimport BLOCK_ROWS, Block, check_interrupt, load_block, path
+from .vector cimport BLOCK_ROWS, Block, add_exactly, check_interrupt, load_block, path
 
 
 cdef extern from "gauss.h" nogil:
@@ -146,7 +146,7 @@ cdef class GaussTransform:
 
     cdef double sum_pairs(self, double decay) except -1 nogil:
         cdef Py_ssize_t i, stop = 0
-        cdef double sd = sqrt(2 * decay), total = 0, part, lost = 0, updated
+        cdef double sd = sqrt(2 * decay), total = 0, lost = 0
         cdef double reach = REACH * sd + 2 * sqrt(self.decay)
         cdef double sums[5]
         cdef Nodes above
@@ -159,10 +159,6 @@ cdef class GaussTransform:
             gaussian_powers(
                 path(), above, self.anchors[i], self.offsets[i], 1 / sd, sums
             )
-            # Kahan's summation: a small decay leaves as many nodes as points.
-            part = self.masses[i] * (2 * sums[0] - self.masses[i]) - lost
-            updated = total + part
-            lost = (updated - total) - part
-            total = updated
+            add_exactly(&total, &lost, self.masses[i] * (2 * sums[0] - self.masses[i]))
             check_interrupt(&self.work_done, 40.0 * (stop - i + 8))
         return total

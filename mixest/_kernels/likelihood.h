@@ -5,6 +5,9 @@
  * logs of the weighted densities at the means. A point's density is exp(top) * total,
  * where exp(top) is its largest term, so that 1 <= total <= k.
  */
+#ifndef MIXEST_LIKELIHOOD_H
+#define MIXEST_LIKELIHOOD_H
+
 #include <math.h>
 
 #include "block.h"
@@ -97,6 +100,19 @@ DISPATCH(classify,
           double *loglike),
          (block, k, terms, z, r, loglike))
 
+/* Fill `out` with the log density of each point; z and r are scratch. */
+INLINE void log_densities_loop(const Block *block, int k, const double *terms,
+                               double *z, double *r, double *restrict out) {
+    const ptrdiff_t rows = rows_of(block);
+    double total[BLOCK_ROWS];
+    weigh_many(block, k, terms, z, r, out, total);
+    for (ptrdiff_t i = 0; i < rows; i++) out[i] += vector_log(total[i]);
+}
+DISPATCH(log_densities,
+         (const Block *block, int k, const double *terms, double *z, double *r,
+          double *out),
+         (block, k, terms, z, r, out))
+
 /* sums[j] += sum of p * q * z^j for j = 0..4. */
 INLINE void add_scores(ptrdiff_t rows, const double *restrict z,
                        const double *restrict p, const double *restrict q,
@@ -134,3 +150,5 @@ DISPATCH(add_moments,
          (const Block *block, int k, const double *terms, const double *z,
           const double *r, double *moments),
          (block, k, terms, z, r, moments))
+
+#endif

@@ -3,24 +3,24 @@
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport M_PI, fabs, log, sqrt
+from libc.math cimport fabs, isnan, sqrt
 from libc.string cimport memcmp, memcpy, memset
 
 from .ascent cimport Climber
+from .density cimport classify, log_densities, set_terms
 from .surface cimport Surface, to_hermite
-from .vector cimport BLOCK_ROWS, Block, check_interrupt, load_block, path
+from .vector cimport (
+    BLOCK_ROWS,
+    Block,
+    add_exactly,
+    aligned,
+    check_interrupt,
+    load_block,
+    path,
+)
 
 
 cdef extern from "likelihood.h" nogil:
-    void classify(
-        int path,
-        const Block* block,
-        int k,
-        const double* terms,
-        double* z,
-        double* r,
-        double* loglike,
-    )
     void add_moments(
         int path,
         const Block* block,
@@ -74,9 +74,8 @@ cdef class Likelihood(Surface):
         self.points, self.counts = points, counts
         self.terms, self.last_mixture = np.full((2, 3 * k), np.nan)
         self.moments = np.empty((k, k, 5))
-        # Rows start on a cache line: a vector load that straddles two costs double.
         self.scratch = np.empty(2 * k * BLOCK_ROWS + 8)
-        self.z = <double*>((<size_t>&self.scratch[0] + 63) & ~<size_t>63)
+        self.z = aligned(&self.scratch[0])
         self.r = self.z + k * BLOCK_ROWS
 
     def outer_product(self, mixture):
@@ -114,14 +113,13 @@ cdef class Likelihood(Surface):
     cdef int _pass_over_data(self, const double* mixture) except -1 nogil:
         cdef Py_ssize_t c, start = 0, size = self.points.shape[0]
         cdef int k = <int>self.k
-        cdef double part, total = 0, lost = 0, updated
+        cdef double part, total = 0, lost = 0
+        cdef double* terms = &self.terms[0]
         cdef double* moments = &self.moments[0, 0, 0]
         cdef Block block
 
         for c in range(k):
-            self.terms[c] = mixture[k + c]
-            self.terms[k + c] = 1 / mixture[2 * k + c]
-            self.terms[2 * k + c] = log(mixture[c] * self.terms[k + c] / sqrt(2 * M_PI))
+            set_terms(terms, k, c, mixture[c], mixture[k + c], mixture[2 * k + c])
         memset(moments, 0, 5 * k * k * sizeof(double))
 
         while start < size:
@@ -132,13 +130,9 @@ cdef class Likelihood(Surface):
                 self.counts.strides[0],
                 size - start,
             )
-            classify(path(), &block, k, &self.terms[0], self.z, self.r, &part)
-            add_moments(path(), &block, k, &self.terms[0], self.z, self.r, moments)
-            # Kahan's summation: the climber compares nearly equal totals.
-            part -= lost
-            updated = total + part
-            lost = (updated - total) - part
-            total = updated
+            classify(path(), &block, k, terms, self.z, self.r, &part)
+            add_moments(path(), &block, k, terms, self.z, self.r, moments)
+            add_exactly(&total, &lost, part)  # the climber compares close totals
             start += BLOCK_ROWS
             check_interrupt(&self.work_done, block.size * k * (60.0 + 10 * k))
         self.value = total
@@ -255,3 +249,26 @@ def climb_each(
             likelihood.last_mixture[0] = -1
             converged[i] = climber.ascend(&ends[i, 0, 0])
     return np.asarray(ends), np.asarray(converged).view(bool)
+
+
+def log_density(const double[::1] x, const double[:, ::1] mixture):
+    """The log density of a mixture at each of `x`, in any order."""
+    cdef Py_ssize_t c, i, start = 0, size = x.shape[0]
+    cdef int k = <int>mixture.shape[1]
+    cdef double[::1] values = np.empty(size), terms = np.empty(3 * k)
+    cdef double[::1] scratch = np.empty((2 * k + 1) * BLOCK_ROWS + 8)
+    cdef double* out = aligned(&scratch[0])
+    cdef double* z = out + BLOCK_ROWS
+    cdef double one = 1, work_done = 0
+    cdef Block block
+    with nogil:
+        for c in range(k):
+            set_terms(&terms[0], k, c, mixture[0, c], mixture[1, c], mixture[2, c])
+        while start < size:
+            load_block(&block, &x[start], &one, 0, size - start)
+            log_densities(path(), &block, k, &terms[0], z, z + k * BLOCK_ROWS, out)
+            for i in range(start, min(start + BLOCK_ROWS, size)):
+                values[i] = x[i] if isnan(x[i]) else out[i - start]
+            start += BLOCK_ROWS
+            check_interrupt(&work_done, 40.0 * k * BLOCK_ROWS)
+    return np.asarray(values)

@@ -1,5 +1,6 @@
 cdef class Surface:
     cdef readonly Py_ssize_t k
+    cdef Py_ssize_t split
     cdef double value
     cdef double noise
     cdef double unit

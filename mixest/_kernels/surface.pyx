@@ -13,10 +13,12 @@ cdef class Surface:
     - `value`, its rounding error `noise`, and the `unit` in which a gain is judged;
     - `gradient`, and `curvature`, which is minus the Hessian;
     - `metric`, a positive diagonal on the scale of the curvature, to damp steps.
+
+    The weights before `split` keep their sum, and so do any from it on.
     """
 
     def __init__(self, Py_ssize_t k):
-        self.k = k
+        self.k = self.split = k
         self.unit = 1
         self.gradient = np.empty(3 * k)
         self.metric = np.empty(3 * k)

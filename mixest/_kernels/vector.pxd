@@ -16,3 +16,15 @@ cdef extern from "block.h" nogil:
 
 cdef int path() noexcept nogil
 cdef int check_interrupt(double* work_done, double work) except -1 nogil
+
+
+cdef inline void add_exactly(double* total, double* lost, double term) noexcept nogil:
+    """Kahan's summation: `lost` carries what rounding has dropped from `total`."""
+    cdef double corrected = term - lost[0], updated = total[0] + corrected
+    lost[0] = (updated - total[0]) - corrected
+    total[0] = updated
+
+
+cdef inline double* aligned(double* start) noexcept nogil:
+    """The next cache line, at most 8 numbers on. A load across two costs double."""
+    return <double*>((<size_t>start + 63) & ~<size_t>63)

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixest._kernels.tally import two_point_bins
+from mixest._typing import Indices
 from mixest.base.sample import Tally
 
 
@@ -32,9 +33,18 @@ def binned(tally: Tally, size: int) -> Tally:
     if tally.nobs > distinct:
         heavy = np.flatnonzero(tally.counts > 4 * tally.nobs / size)
         edges += [heavy, heavy + 1]
-    nodes, masses = two_point_bins(
-        points, tally.counts, np.unique(np.concatenate(edges))
-    )
+    return _in_bins(tally, np.unique(np.concatenate(edges)))
+
+
+def evenly_binned(tally: Tally, width: float) -> Tally:
+    """Two nodes for each occupied cell of this width, if that halves the sample."""
+    cells = np.rint(tally.points / width)
+    edges = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
+    return _in_bins(tally, edges) if 4 * edges.size < cells.size else tally
+
+
+def _in_bins(tally: Tally, edges: Indices) -> Tally:
+    nodes, masses = two_point_bins(tally.points, tally.counts, edges)
     return replace(Tally.of_sorted(nodes, masses), nobs=tally.nobs, is_binned=True)
 
 

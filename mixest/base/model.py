@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 with warnings.catch_warnings():
     from statsmodels.tools.sm_exceptions import ConvergenceWarning, EstimationWarning
 
+MAX_COMPONENTS = 30
+
 _WARNINGS = {"convergence": ConvergenceWarning, "doubt": EstimationWarning}
 
 
@@ -116,12 +118,13 @@ class MixtureModel(ABC):
         criterion : {"bic", "aic", "icl", "cv", "lrt"}, optional
             An information criterion, ten-fold cross-validated likelihood, or
             bootstrap likelihood ratio tests of k against k + 1 until one does not
-            reject. The default for `NormalMixture` is ``"bic"``.
+            reject. `NormalMixture` defaults to ``"bic"``. `SymmetricMixture` has no
+            parameter count, so it offers only ``"cv"``, its default, and ``"lrt"``.
         reps, alpha
             The draws for each of those tests, and its level.
         rng : int or Generator, optional
             Seeds the tests, and shuffles the folds. Without it the sorted data are
-            dealt into folds in turn, so that cross-validation repeats.
+            dealt into folds by a fixed shuffle, so that cross-validation repeats.
         n_jobs, progress
             As for the results' ``bootstrap``.
 
@@ -139,6 +142,8 @@ class MixtureModel(ABC):
         """
         criterion = self._criteria[0] if criterion is None else criterion
         check_choice(criterion, "criterion", self._criteria)
+        if criterion == "cv" and rng is None:
+            rng = 0
         plan, alpha = (
             Plan.checked(reps, rng, n_jobs, progress),
             check_fraction(alpha, "alpha"),
@@ -154,7 +159,7 @@ class MixtureModel(ABC):
             except ValueError as error:
                 notes.append(f"Stopped at {plural(k - 1, 'component')}. {error}")
                 break
-        selection = select(models, criterion, plan, rng is not None, alpha, notes)
+        selection = select(models, criterion, plan, alpha, notes)
         warn_of_doubts(selection.best._all_notes(errors=False))
         return selection
 
@@ -162,6 +167,19 @@ class MixtureModel(ABC):
         if dropped := self._sample.n_dropped:
             return [Note(f"Left out {plural(dropped, 'incomplete row')}.", "remark")]
         return []
+
+
+def check_size(sample: Sample, k: int, n_params: int) -> None:
+    """Refuse more components than the limit, or than the data can support."""
+    if k > MAX_COMPONENTS:
+        raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
+    distinct = sample.tally.points.size
+    if sample.nobs <= n_params or distinct <= k:
+        raise ValueError(
+            f"A mixture of {plural(k, 'component')} needs at least {n_params + 1} "
+            f"observations with {k + 1} distinct values, but endog has "
+            f"{sample.nobs:,} with {distinct:,}; use more data or fewer components."
+        )
 
 
 def warn_of_doubts(notes: Iterable[Note]) -> None:

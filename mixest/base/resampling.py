@@ -58,6 +58,15 @@ class Replication:
         return simulator(self.law, sample.nobs, origin, sample.step)
 
 
+def is_clear(lead: float, held: Floats) -> bool:
+    """Whether a resample will have its optimum close to this fit's.
+
+    `lead` is the fit's margin in log-likelihood over every other maximum, and `held`
+    the number of observations in each component.
+    """
+    return bool(lead > 30 and held.min() > 15)
+
+
 def bootstrap_errors(
     estimate: Estimate, replication: Replication, kind: str, plan: Plan
 ) -> Errors:

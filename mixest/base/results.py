@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
     from mixest.base.tables import MixtureSummary
-    from mixest.plotting.fit import FitPicture
+    from mixest.plotting.fit import FitPicture, Panel
 
 _DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
 
@@ -78,7 +78,12 @@ class MixtureResults(ABC):
 
     def _fitted_moments(self) -> tuple[float, ...]:
         """The mean and variance, then the skewness and kurtosis if they are known."""
-        return self.dist.mean(), self.dist.var()
+        mean, variance, *shape = self.dist._moments()
+        return (mean, variance, shape[0], shape[1] + 3) if shape else (mean, variance)
+
+    def _extra_panels(self) -> dict[str, "Panel"]:
+        """More panels for `plot_diagnostics`, in pairs."""
+        return {}
 
     # The fit
 
@@ -453,6 +458,8 @@ class MixtureResults(ABC):
 
         title, description = self._describe()
         sample = self.model._sample
+        if sample.resolution:
+            description.append(("Resolution", f"{sample.resolution:g}"))
         mean, variance, *shape = sample.tally.moments()
         observed = [sample.in_data_units(mean), variance * sample.scale**2, *shape]
         fitted = self._fitted_moments()
@@ -483,7 +490,7 @@ class MixtureResults(ABC):
 
     def plot_diagnostics(self) -> "Figure":
         """Draw the fit, a Q-Q plot, the error in the cdf, and the posterior."""
-        return self._picture().diagnostics()
+        return self._picture().diagnostics(self._extra_panels())
 
     def _picture(self) -> "FitPicture":
         from mixest.plotting.fit import FitPicture

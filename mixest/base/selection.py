@@ -100,7 +100,6 @@ def select(
     models: list["MixtureModel"],
     criterion: str,
     plan: Plan,
-    shuffle: bool,
     alpha: float,
     notes: list[str],
 ) -> ComponentSelection:
@@ -114,7 +113,7 @@ def select(
         table[["lr", "pvalue"]] = _sequential_tests(fits, plan, alpha)
         k = 1 + int(np.argmin(table["pvalue"] <= alpha))
     elif criterion == "cv":
-        table["cv"] = _cross_validate(models, plan, shuffle)
+        table["cv"] = _cross_validate(models, plan)
         k = 1 + int(np.nanargmax(table["cv"]))
     else:
         k = 1 + int(np.nanargmin(table[criterion]))
@@ -150,9 +149,8 @@ def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) ->
     return rows
 
 
-def _cross_validate(models: list["MixtureModel"], plan: Plan, shuffle: bool) -> Floats:
-    rng = np.random.default_rng(plan.seed) if shuffle else None
-    folds = deal(models[0]._sample.tally.counts, rng)
+def _cross_validate(models: list["MixtureModel"], plan: Plan) -> Floats:
+    folds = deal(models[0]._sample.tally.counts, np.random.default_rng(plan.seed))
     jobs = (partial(_held_out, model, fold) for model in models for fold in folds)
     totals = np.reshape(list(run_jobs(jobs, plan.n_jobs)), (len(models), -1)).sum(
         axis=1

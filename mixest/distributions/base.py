@@ -69,6 +69,10 @@ class Distribution(ABC):
         """The inverse of `sf`, for upper tails too small to write as 1 - q."""
         return self._invert(q, upper=True)
 
+    def _moments(self) -> tuple[float, ...]:
+        """The mean and variance, then the skewness and excess kurtosis if known."""
+        return self.mean(), self.var()
+
     def _sorted_samples(self, rows: int, size: int, rng: np.random.Generator) -> Floats:
         return np.sort(self.rvs((rows, size), rng=rng))
 

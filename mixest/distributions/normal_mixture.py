@@ -7,10 +7,11 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from mixest._checks import as_finite
+from mixest._kernels.likelihood import log_density
 from mixest._typing import Floats, Seed
 from mixest.distributions.base import Distribution
 
-_LOG_ROOT_TWO_PI = 0.5 * np.log(2 * np.pi)
+_CHUNK_CELLS = 2**15
 
 
 class NormalMixtureDistribution(Distribution):
@@ -70,21 +71,21 @@ class NormalMixtureDistribution(Distribution):
         )
 
     def logpdf(self, x: ArrayLike) -> Floats:
-        return self._log_mix(
-            x, lambda z, sd: -0.5 * z * z - (np.log(sd) + _LOG_ROOT_TWO_PI)
-        )
+        x = np.asarray(x, dtype=float)
+        mixture = np.array([self.weights, self.means, self._sds])
+        return log_density(x.ravel(), mixture).reshape(x.shape)[()]
 
     def cdf(self, x: ArrayLike) -> Floats:
-        return self._mix(x, ndtr)
+        return self._by_chunks(x, lambda z: self._mix(ndtr(z)))
 
     def sf(self, x: ArrayLike) -> Floats:
-        return self._mix(x, lambda z: ndtr(-z))
+        return self._by_chunks(x, lambda z: self._mix(ndtr(-z)))
 
     def logcdf(self, x: ArrayLike) -> Floats:
-        return self._log_mix(x, lambda z, sd: log_ndtr(z))
+        return self._by_chunks(x, lambda z: self._log_mix(log_ndtr(z)))
 
     def logsf(self, x: ArrayLike) -> Floats:
-        return self._log_mix(x, lambda z, sd: log_ndtr(-z))
+        return self._by_chunks(x, lambda z: self._log_mix(log_ndtr(-z)))
 
     def cf(self, t: ArrayLike) -> NDArray[np.complex128]:
         """The characteristic function, E exp(i t X)."""
@@ -132,32 +133,39 @@ class NormalMixtureDistribution(Distribution):
         samples.sort()
         return samples
 
+    def _unrounded(self, step: float) -> "NormalMixtureDistribution":
+        """Without the step^2 / 12 that rounding has added to each variance."""
+        variances = np.maximum(self.variances - step**2 / 12, 0.01 * self.variances)
+        return NormalMixtureDistribution(self.weights, self.means, variances)
+
     def _bracket(self, tail: Floats, upper: bool) -> tuple[Floats, Floats]:
         z = -ndtri(tail) if upper else ndtri(tail)
         quantiles = self.means + self._sds * z[:, None]
         slack = 1e-3 * self._sds + 4 * np.spacing(np.abs(quantiles))
         return (quantiles - slack).min(axis=1), (quantiles + slack).max(axis=1)
 
-    def _mix(self, x: ArrayLike, probability: Callable[[Floats], Floats]) -> Floats:
+    def _by_chunks(self, x: ArrayLike, combine: Callable[[Floats], Floats]) -> Floats:
+        """Apply `combine` to standard scores that have a row for each component."""
         x = np.asarray(x, dtype=float)
-        total = np.zeros(x.shape)
-        for weight, mean, sd in zip(self.weights, self.means, self._sds, strict=True):
-            total += weight * probability((x - mean) / sd)
-        return np.minimum(total, 1)
-
-    def _log_mix(
-        self, x: ArrayLike, log_term: Callable[[Floats, float], Floats]
-    ) -> Floats:
-        x = np.asarray(x, dtype=float)
-        total = np.full(x.shape, -np.inf)
+        flat, values = x.ravel(), np.empty(x.size)
+        length = max(_CHUNK_CELLS // self.means.size, 1)
         # A zero weight or an infinite x gives -inf, and NaN gives NaN.
         with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
-            for weight, mean, sd in zip(
-                self.weights, self.means, self._sds, strict=True
-            ):
-                term = np.log(weight) + log_term((x - mean) / sd, sd)
-                total = np.logaddexp(total, term)
-        return total
+            for start in range(0, x.size, length):
+                z = (flat[start : start + length] - self.means[:, None]) / self._sds[
+                    :, None
+                ]
+                values[start : start + length] = combine(z)
+        return values.reshape(x.shape)[()]
+
+    def _mix(self, probabilities: Floats) -> Floats:
+        return np.minimum(np.sum(self.weights[:, None] * probabilities, axis=0), 1)
+
+    def _log_mix(self, logs: Floats) -> Floats:
+        logs += np.log(self.weights)[:, None]
+        top = logs.max(axis=0)
+        top[~np.isfinite(top)] = 0
+        return top + np.log(np.exp(logs - top).sum(axis=0))
 
 
 def log_tails(mixtures: Floats, points: Floats) -> tuple[Floats, Floats]:

@@ -1,41 +1,33 @@
 """What a family supplies for the bootstrap and the tests: simulate, and refit."""
 
-from abc import ABC, abstractmethod
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
 import numpy as np
 
 from mixest._typing import Flags, Floats
+from mixest.distributions.normal_mixture import log_tails
 from mixest.inference.samples import Samples
 
 
-class Refits(ABC):
-    """Fits to a block of samples. Laws are in the samples' own units."""
+@dataclass(frozen=True)
+class Refits:
+    """Fits to a block of samples. All but `succeeded` omit the samples that failed.
 
-    @property
-    @abstractmethod
-    def succeeded(self) -> Flags:
-        """Which samples the estimator could fit. The rest describes only those."""
+    `params` are in the data's units, and labelled as in the original fit. `normals`
+    holds each law as a normal mixture, and `component_scales` the sd of its
+    narrowest component, both in the samples' own units.
+    """
 
-    @property
-    @abstractmethod
-    def params(self) -> Floats:
-        """A row of ``params`` for each, labelled as in the original fit."""
+    succeeded: Flags
+    params: Floats
+    normals: Floats
+    component_scales: Floats
 
-    @property
-    @abstractmethod
-    def normals(self) -> Floats:
-        """Each law as a normal mixture: rows of weights, means and sds."""
-
-    @property
-    @abstractmethod
-    def component_scales(self) -> Floats:
-        """The scale of each fit's narrowest component."""
-
-    @abstractmethod
     def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
         """The log cdf and log sf of each law, at its own row of points."""
+        return log_tails(self.normals, points)
 
 
 class Source(Protocol):

@@ -30,15 +30,16 @@ def _draw_ratios(
     return ratios(source(rng, size))[:, None]
 
 
-def deal(counts: Floats, rng: np.random.Generator | None) -> list[Floats]:
-    """Split the counts of sorted points into folds: in turn, or at random."""
+def deal(counts: Floats, rng: np.random.Generator) -> list[Floats]:
+    """Split the counts of sorted points into even folds, at random.
+
+    Dealing them in turn would make each fold a small copy of the rest, so that
+    nothing is really held out and more components always win.
+    """
     left = counts.astype(np.int64)
     folds = min(FOLDS, int(left.sum()))
-    if rng is None:
-        ends = np.concatenate([[0], np.cumsum(left)])
-        return [np.diff((ends + i) // folds).astype(float) for i in range(folds)]
     if left.sum() >= 10**9:
-        raise ValueError("There are too many observations to shuffle; leave rng out.")
+        raise ValueError("Cross-validation takes under 1e9 observations; use BIC.")
     dealt = []
     for remaining in range(folds, 0, -1):
         fold = rng.multivariate_hypergeometric(left, left.sum() // remaining)

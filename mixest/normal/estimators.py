@@ -9,18 +9,16 @@ import numpy as np
 
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
+from mixest.base.information import likelihood_covariance
+from mixest.base.notes import on_rivals
+from mixest.base.resampling import is_clear
 from mixest.base.sample import Sample
 from mixest.inference.samples import Samples
 from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
 from mixest.normal.descent import Descent, Minimum
-from mixest.normal.information import likelihood_covariance
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import Options
 from mixest.normal.search import Floor, Landscape
-
-# A fit is clear if no other maximum is within this much log-likelihood and each
-# component holds this many observations. A resample then has its optimum close by.
-_CLEAR_LEAD, _CLEAR_COUNT = 30, 15
 
 
 @dataclass(frozen=True)
@@ -58,8 +56,8 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         survey = mle.Survey.of(sample, layout, options.maxiter)
         fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
         remarks = [*notes.on_order(survey, layout, fit.score)]
-        remarks = remarks or [*notes.on_rivals(fit.trace[-1], fit.rivals())]
-        clear = _is_clear(min(survey.lead, fit.lead), fit.mixture, sample)
+        remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
+        clear = is_clear(min(survey.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
         landscape = Landscape(sample.tally, layout, Floor.of(sample.tally, sample.step))
         starts, hopes = options.start[None], np.zeros(1)
@@ -161,7 +159,7 @@ def _least_distance(
     remarks, clear = [], True
     if descent.start is None:
         remarks = [*notes.on_order(descent.survey, descent.layout)]
-        clear = _is_clear(descent.survey.lead, minimum.mixture, descent.sample)
+        clear = is_clear(descent.survey.lead, descent.sample.nobs * minimum.mixture[0])
         clear &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
     return Solution(
         mixture=minimum.mixture,
@@ -179,7 +177,3 @@ def _in_all_entries(
     variance: Callable[[Floats], Floats], nobs: int, directions: Floats
 ) -> Floats:
     return directions @ variance(directions) @ directions.T / nobs
-
-
-def _is_clear(lead: float, mixture: Floats, sample: Sample) -> bool:
-    return bool(lead > _CLEAR_LEAD and sample.nobs * mixture[0].min() > _CLEAR_COUNT)

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mixest._checks import as_finite, check_fraction, check_positive, check_real
+from mixest._checks import as_params, check_fraction, check_positive, check_real
 from mixest._typing import Flags, Floats, Indices
 from mixest.base.sample import Sample
 
@@ -83,15 +83,7 @@ class Layout:
 
     def expand(self, params: Any, argument: str) -> Floats:
         """Check a user's ``params``, and return them as `rows` does."""
-        if isinstance(params, pd.Series) and set(params.index) == set(self.names):
-            params = params[list(self.names)]
-        values = as_finite(params, argument)
-        if values.size != len(self.names):
-            raise ValueError(
-                f"{argument} has {values.size} values; give {len(self.names)}, for "
-                f"{', '.join(self.names)}."
-            )
-        rows = self.rows(values)
+        rows = self.rows(as_params(params, argument, self.names))
         if rows[0].min() <= 0 or rows[2].min() <= 0:
             raise ValueError(
                 f"{argument} gives the weights {rows[0]} and variances {rows[2]}; all "

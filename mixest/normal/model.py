@@ -7,12 +7,12 @@ from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
-from mixest._checks import check_choice, check_integer, plural
+from mixest._checks import check_choice, check_integer
 from mixest._kernels.likelihood import Likelihood
 from mixest._typing import Floats
-from mixest.base.model import MixtureModel, warn_of_doubts
+from mixest.base.information import derivatives
+from mixest.base.model import MixtureModel, check_size, warn_of_doubts
 from mixest.base.sample import Sample
-from mixest.normal.information import derivatives
 from mixest.normal.layout import (
     CONSTRAINTS,
     Layout,
@@ -23,8 +23,6 @@ from mixest.normal.layout import (
 from mixest.normal.options import check_options, check_params, check_scale
 from mixest.normal.report import estimate
 from mixest.normal.results import NormalMixtureResults
-
-MAX_COMPONENTS = 30
 
 
 class NormalMixture(MixtureModel):
@@ -234,13 +232,5 @@ class NormalMixture(MixtureModel):
 
 
 def _checked_layout(k: int, constraint: str | None, sample: Sample) -> Layout:
-    if k > MAX_COMPONENTS:
-        raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
-    layout, distinct = unfixed_layout(k, constraint), sample.tally.points.size
-    if sample.nobs <= layout.df or distinct <= k:
-        raise ValueError(
-            f"A mixture of {plural(k, 'component')} needs at least {layout.df + 1} "
-            f"observations with {k + 1} distinct values, but endog has "
-            f"{sample.nobs:,} with {distinct:,}; use more data or fewer components."
-        )
-    return layout
+    check_size(sample, k, 2 * k if constraint else 3 * k - 1)
+    return unfixed_layout(k, constraint)

@@ -1,7 +1,7 @@
 """When not to trust a fitted normal mixture, in words."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 from scipy.special import chdtrc
@@ -9,23 +9,10 @@ from scipy.special import chdtrc
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
+from mixest.base.notes import nearest_value, on_size
 from mixest.base.sample import Sample
 from mixest.normal.layout import Layout
 from mixest.normal.mle import Survey
-
-# Normal theory is a poor guide to a component with fewer observations.
-_SMALL = 10
-# A maximum this close in log-likelihood is inside a 95% likelihood region.
-_CLOSE = 1.92
-
-
-def unconverged(maxiter: int, method: str) -> Note:
-    remedy = " or a smaller decay" if method == "cecf" else ""
-    return Note(
-        f"The optimiser stopped before it converged (maxiter={maxiter}). Raise "
-        f"maxiter, or try fewer components{remedy}.",
-        "convergence",
-    )
 
 
 def on_layout(layout: Layout, mixture: Floats) -> Iterator[Note]:
@@ -50,7 +37,7 @@ def on_components(
         yield _floor_note("sigma2", sample, method)
     for i, (weight, mean, _) in enumerate(mixture.T):
         held = weight * sample.nobs
-        value, count = _nearest(sample, mean)
+        value, count = nearest_value(sample, mean)
         rests = on_floor[i] and not shared
         if count == 1 and 0.5 < held < (2.5 if rests else 1.5):
             consequence = (
@@ -76,11 +63,8 @@ def on_components(
                 mass = f" Component {i} may be a point mass at {value:.6g}."
                 note = Note(note.text + mass)
             yield note
-        elif held < _SMALL and layout.k > 1:
-            yield Note(
-                f"Component {i} holds only {held:.1f} observations, so its standard "
-                "errors and intervals are unreliable."
-            )
+        elif layout.k > 1:
+            yield from on_size(i, held)
 
 
 def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Note]:
@@ -112,17 +96,6 @@ def _floor_note(name: str, sample: Sample, method: str) -> Note:
     )
 
 
-def _nearest(sample: Sample, point: float) -> tuple[float, float]:
-    """The closest value in the data, and its count."""
-    points = sample.tally.points
-    i = min(max(int(points.searchsorted(point)), 1), points.size - 1)
-    i -= point - points[i - 1] < points[i] - point
-    value = sample.in_data_units(points[i])
-    # Undo the rounding of the change of units, which shows most at zero.
-    value = 0.0 if abs(value) < 1e-14 * abs(sample.center) else value
-    return value, sample.tally.counts[i]
-
-
 def on_order(
     survey: Survey, layout: Layout, score: float | None = None
 ) -> Iterator[Note]:
@@ -141,21 +114,6 @@ def on_order(
             f"of {layout.k} are not identified and their standard errors are "
             "unreliable."
         )
-
-
-def on_rivals(loglike: float, rivals: Floats) -> Iterator[Note]:
-    if rivals.size and 0 < loglike - rivals[0] < _CLOSE:
-        yield Note(
-            f"Another local maximum is only {loglike - rivals[0]:.2g} lower in "
-            "log-likelihood. The standard errors do not allow for it."
-        )
-
-
-def unidentified(names: Sequence[str]) -> Note:
-    return Note(
-        f"Not identified at this fit, and so without a standard error: "
-        f"{', '.join(names)}. Try fewer components or a constraint."
-    )
 
 
 def on_decay(status: str, k: int, decay: float) -> Iterator[Note]:

@@ -1,16 +1,15 @@
 """Simulate from a fitted normal mixture, and refit blocks of samples."""
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from mixest._kernels.likelihood import climb_each
-from mixest._typing import Flags, Floats
+from mixest._typing import Floats
 from mixest.base.estimate import Estimate
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
-from mixest.distributions.normal_mixture import NormalMixtureDistribution, log_tails
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.inference.refits import Refits, matched
 from mixest.inference.samples import Samples
 from mixest.normal import mle, moments
@@ -39,15 +38,13 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
     )
     refitter = Refitter(sample, layout, options, mixture)
 
-    # Rounding has added step^2 / 12 to each variance, and is about to do so again.
     weights, means, sds = mixture
-    unrounded = np.maximum(sds**2 - sample.step**2 / 12, 0.01 * sds**2)
     by_likelihood = estimate.method == "mle" and not layout.fixed
     by_moments = estimate.method == "moments"
     return Replication(
         sample=sample,
-        law=NormalMixtureDistribution(weights, means, unrounded),
-        fitted=NormalRefits(mixture[None], refitter),
+        law=NormalMixtureDistribution(weights, means, sds**2)._unrounded(sample.step),
+        fitted=refitter.collect(mixture[None]),
         refit=refitter,
         description=_description(layout),
         limit_order=moments.first_unmatched(layout) if by_moments else None,
@@ -71,10 +68,10 @@ class Refitter:
     options: Options
     reference: Floats
 
-    def __call__(self, samples: Samples) -> "NormalRefits":
+    def __call__(self, samples: Samples) -> Refits:
         options = self.options
         if options.method == "moments":
-            return NormalRefits(moments.solve(samples.moments(), self.layout), self)
+            return self.collect(moments.solve(samples.moments(), self.layout))
 
         mixtures = np.full((len(samples), 3, self.layout.k), np.nan)
         if options.method == "mle" and options.start is not None:
@@ -88,7 +85,7 @@ class Refitter:
         else:
             for i in range(len(samples)):
                 mixtures[i] = self._refit(samples, i)
-        return NormalRefits(mixtures, self)
+        return self.collect(mixtures)
 
     def _refit(self, samples: Samples, i: int) -> Floats | float:
         sample = self.sample.like(samples.points[i], samples.counts[i])
@@ -123,31 +120,10 @@ class Refitter:
         ratios[ratios < 1e-4] = 0
         return ratios
 
-
-class NormalRefits(Refits):
-    """Mixtures in standard units, NaN where the estimator failed."""
-
-    def __init__(self, mixtures: Floats, refitter: Refitter) -> None:
-        self._succeeded = ~np.isnan(mixtures[:, 0, 0])
-        self._mixtures, self._refitter = mixtures[self._succeeded], refitter
-
-    @property
-    def succeeded(self) -> Flags:
-        return self._succeeded
-
-    @cached_property
-    def params(self) -> Floats:
-        layout, reference = self._refitter.layout, self._refitter.reference
-        mixtures = matched(self._mixtures, reference, layout.swappable)
-        return layout.params(mixtures, self._refitter.sample)
-
-    @property
-    def normals(self) -> Floats:
-        return self._mixtures
-
-    @property
-    def component_scales(self) -> Floats:
-        return self._mixtures[:, 2].min(axis=1)
-
-    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
-        return log_tails(self._mixtures, points)
+    def collect(self, mixtures: Floats) -> Refits:
+        """`mixtures` are NaN where the estimator failed."""
+        succeeded = ~np.isnan(mixtures[:, 0, 0])
+        mixtures = mixtures[succeeded]
+        labelled = matched(mixtures, self.reference, self.layout.swappable)
+        params = self.layout.params(labelled, self.sample)
+        return Refits(succeeded, params, mixtures, mixtures[:, 2].min(axis=1))

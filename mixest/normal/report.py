@@ -3,6 +3,8 @@
 import numpy as np
 
 from mixest.base.estimate import Errors, Estimate
+from mixest.base.information import analytic_errors
+from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.normal import notes
 from mixest.normal.estimators import Solution, solve
@@ -14,8 +16,9 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
     solution = solve(sample, layout, options)
     mixture, method = solution.mixture, options.method
     holding = layout.holding(solution.on_floor)
+    remedy = " or a smaller decay" if method == "cecf" else ""
     remarks = [
-        *([] if solution.converged else [notes.unconverged(options.maxiter, method)]),
+        *on_convergence(solution.converged, options.maxiter, remedy),
         *notes.on_components(sample, mixture, solution.on_floor, layout, method),
         *solution.notes,
         *notes.on_layout(layout, mixture),
@@ -58,9 +61,4 @@ def _errors(
     cov = (solution.covariance(holding.directions) * units * units[:, None])[rows][
         :, rows
     ]
-    cov = 0.5 * (cov + cov.T)
-    held = np.array([name in holding.fixed for name in holding.names])
-    lost = ~(cov.diagonal() > 0) & ~held
-    cov[held | lost] = cov[:, held | lost] = np.nan
-    names = [name for name, flag in zip(holding.names, lost, strict=True) if flag]
-    return Errors(cov_type, cov, (notes.unidentified(names),) if names else ())
+    return analytic_errors(cov_type, cov, holding.names, holding.fixed)

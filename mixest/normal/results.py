@@ -71,10 +71,4 @@ class NormalMixtureResults(MixtureResults):
             rows += [("Decay", self.decay), ("Distance", self.objective)]
         if self.grid is not None:
             rows += [("Grid Points", self.grid.size), ("Distance", self.objective)]
-        if self.model.resolution:
-            rows.append(("Resolution", f"{self.model.resolution:g}"))
         return "Normal Mixture Results", rows
-
-    def _fitted_moments(self) -> tuple[float, ...]:
-        mean, variance, skewness, excess = self.dist._moments()
-        return mean, variance, skewness, excess + 3

@@ -1,8 +1,9 @@
 """A fitted mixture against its data."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import TypeAlias
 
 import matplotlib.pyplot as plt
 import numpy as np
@@ -20,6 +21,8 @@ from mixest.plotting.style import (
     label_axes,
     line_style,
 )
+
+Panel: TypeAlias = Callable[[Axes], object]
 
 _MAX_BINS = 100
 _MAX_MARKERS = 2000
@@ -59,14 +62,19 @@ class FitPicture:
         ax.legend(frameon=False, fontsize="small")
         return figure
 
-    def diagnostics(self) -> Figure:
-        figure, axes = plt.subplots(2, 2, figsize=(10, 7.5), layout="constrained")
+    def diagnostics(self, extra: Mapping[str, Panel]) -> Figure:
+        """Four panels that suit any mixture, and a family's `extra` ones."""
         panels = {
             "Fit": self.density,
             "Quantiles": self._quantiles,
             "Distribution function": self._cdf_error,
             "Classification": self._posterior,
+            **extra,
         }
+        rows = len(panels) // 2
+        figure, axes = plt.subplots(
+            rows, 2, figsize=(10, 3.6 * rows), layout="constrained"
+        )
         for ax, (title, draw) in zip(axes.flat, panels.items(), strict=True):
             draw(ax)
             ax.set_title(title)

@@ -64,23 +64,41 @@ def test_table_against_the_definitions():
     assert selection.k_components == selection.table["aic"].idxmin()
 
 
-def test_cross_validation_against_a_plain_loop():
-    x = np.sort(WAITING)
+@pytest.mark.parametrize("family", [NormalMixture, mixest.SymmetricMixture])
+def test_cross_validation_against_a_plain_loop(family, monkeypatch):
+    x, labels = np.sort(THREE[:100]), np.random.default_rng(0).permutation(100) % 10
+    folds = labels == np.arange(10)[:, None]
+    monkeypatch.setattr("mixest.base.selection.deal", lambda *_: list(1.0 * folds))
     with doubts_ignored():
-        selection = NormalMixture(WAITING).select_components(2, criterion="cv")
-    held_out = np.arange(272) % 10 == np.arange(10)[:, None]
-    for k in (1, 2):
-        total = sum(fit(x[~fold], k).dist.logpdf(x[fold]).sum() for fold in held_out)
-        assert selection.table["cv"][k] == pytest.approx(total, abs=1e-5)
-    assert "more may fit better" in selection.notes[0]
+        selection = family(x).select_components(2, criterion="cv")
+        for k in (1, 2):
+            laws = [family(x[~fold], k).fit().dist for fold in folds]
+            total = sum(
+                law.logpdf(x[f]).sum() for law, f in zip(laws, folds, strict=True)
+            )
+            assert selection.table["cv"][k] == pytest.approx(total, abs=1e-4)
+    assert selection.k_components == selection.table["cv"].idxmax()
 
 
-@pytest.mark.parametrize("rng", [None, np.random.default_rng(0)])
-def test_folds_are_even_and_hold_everything(rng):
+def test_a_choice_at_the_limit_is_noted():
+    assert "more may fit better" in NormalMixture(WAITING).select_components(2).notes[0]
+
+
+def test_folds_are_even_and_hold_everything():
     counts = np.array([1.0, 30, 2, 7, 15])
-    folds = np.array(deal(counts, rng))
+    folds = np.array(deal(counts, np.random.default_rng(0)))
     assert_array_equal(folds.sum(axis=0), counts)
     assert set(folds.sum(axis=1)) == {5, 6}
+
+
+def test_default_folds_charge_for_each_parameter():
+    """Held out, a fit loses about one unit of log-likelihood a parameter."""
+    losses = []
+    for seed in range(30):
+        x = draw(200, [0.5, 0.5], [0, 6], [1, 1], seed)
+        table = NormalMixture(x).select_components(2, criterion="cv").table
+        losses.append(table["llf"][2] - table["cv"][2])
+    assert np.mean(losses) == pytest.approx(5, rel=0.3)
 
 
 def test_a_seed_shuffles_the_folds_whatever_the_workers():
@@ -90,6 +108,7 @@ def test_a_seed_shuffles_the_folds_whatever_the_workers():
         )
 
     assert table(rng=0).equals(table(rng=0, n_jobs=2))
+    assert table().equals(table())
     assert not table(rng=0).equals(table(rng=1))
 
 

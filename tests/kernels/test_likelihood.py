@@ -3,7 +3,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from mixest._kernels.ascent import Climber
-from mixest._kernels.likelihood import Likelihood
+from mixest._kernels.likelihood import Likelihood, log_density
 from mixest.normal.layout import Layout
 from tests import twins
 from tests.helpers import draw
@@ -63,3 +63,15 @@ def test_wrong_shapes_are_refused():
         Likelihood(np.zeros(3), np.ones(2), 2)
     with pytest.raises(ValueError, match="shape"):
         Likelihood(np.zeros(3), np.ones(3), 2)(np.ones((3, 3)))
+
+
+@pytest.mark.parametrize("k", [1, 2, 40])
+def test_log_density_matches_twin(vector_path, k):
+    rng = np.random.default_rng(k)
+    mixture = np.array(
+        [rng.dirichlet(np.ones(k)), rng.normal(size=k), rng.uniform(0.1, 2, k)]
+    )
+    x = np.r_[rng.normal(0, 3, 300), 1e6]
+    expected = np.logaddexp.reduce(twins.log_terms(x, mixture), axis=1)
+    assert_allclose(log_density(x, mixture), expected, rtol=1e-13)
+    assert_allclose(log_density(np.array([np.inf, np.nan]), mixture), [-np.inf, np.nan])

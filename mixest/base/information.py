@@ -1,13 +1,25 @@
 """Scores, information and covariances in weights, means and variances."""
 
+from collections.abc import Collection, Sequence
+from typing import Protocol
+
 import numpy as np
 
-from mixest._kernels.likelihood import Likelihood
 from mixest._typing import Floats
+from mixest.base.estimate import Errors
+from mixest.base.notes import on_unidentified
 
 # The data identify a direction if they hold more than this share of the information
 # that they would with known labels.
 _IDENTIFIED = 1e-9
+
+
+class Likelihood(Protocol):
+    """A kernel's derivatives, in log weights, means and log sds."""
+
+    def derivatives(self, mixture: Floats) -> tuple[Floats, Floats]: ...
+
+    def outer_product(self, mixture: Floats) -> Floats: ...
 
 
 def _chain(mixture: Floats) -> Floats:
@@ -42,7 +54,8 @@ def likelihood_covariance(
     )
     basis = directions / np.sqrt(labelled @ directions**2)
     chained = _chain(mixture)[:, None] * basis
-    outer = chained.T @ likelihood.outer_product(mixture) @ chained
+    if cov_type != "oim":
+        outer = chained.T @ likelihood.outer_product(mixture) @ chained
     if cov_type == "opg":
         information = outer
     else:
@@ -59,3 +72,15 @@ def likelihood_covariance(
         lost = np.linalg.norm(flat, axis=1) > 1e-3
         cov[lost] = cov[:, lost] = np.nan
     return cov
+
+
+def analytic_errors(
+    cov_type: str, cov: Floats, names: Sequence[str], held: Collection[str] = ()
+) -> Errors:
+    """Blank the rows that are held or have no variance, and note the latter."""
+    cov = 0.5 * (cov + cov.T)
+    is_held = np.array([name in held for name in names])
+    lost = ~(cov.diagonal() > 0) & ~is_held
+    cov[is_held | lost] = cov[:, is_held | lost] = np.nan
+    lost_names = [name for name, flag in zip(names, lost, strict=True) if flag]
+    return Errors(cov_type, cov, tuple(on_unidentified(lost_names)))

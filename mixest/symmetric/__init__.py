@@ -1,0 +1,1 @@
+"""Mixtures of one unknown symmetric law at several locations (Xiang, Yao and Seo)."""

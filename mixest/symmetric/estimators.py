@@ -1,0 +1,138 @@
+"""Both estimators behind one signature, in standard units."""
+
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from mixest._typing import Floats
+from mixest.base.binning import resolutions
+from mixest.base.estimate import Note
+from mixest.base.notes import on_rivals
+from mixest.base.resampling import is_clear
+from mixest.base.sample import Sample, Tally
+from mixest.symmetric import kernel, notes, scale_mixture
+from mixest.symmetric.cnm import Problem
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.pilot import Pilot, best_pilot, pilots
+
+VIEW_SIZE = 256
+
+
+@dataclass(frozen=True)
+class Options:
+    """`tuning` is the least scale or the bandwidth, and `factor` scales its default.
+
+    `start` is a row of weights and a row of locations, or a whole earlier fit.
+    """
+
+    method: str
+    maxiter: int
+    tol: float
+    tuning: float | None = None
+    factor: float = 1.0
+    start: Floats | SymmetricFit | None = None
+
+
+@dataclass(frozen=True)
+class Solution:
+    """If the fit is `clear`, a refit need only climb from it. Notes may be lazy."""
+
+    fit: SymmetricFit
+    tuning: float
+    converged: bool
+    iterations: int
+    clear: bool
+    notes: Iterable[Note]
+    trace: Floats = field(default_factory=lambda: np.empty(0))
+    optima: Floats = field(default_factory=lambda: np.empty(0))
+    max_gradient: float = math.nan
+
+
+def solve(sample: Sample, k: int, options: Options) -> Solution:
+    estimator = _by_kernel if options.method == "kernel" else _by_scale_mixture
+    return estimator(sample, k, options)
+
+
+def default_min_scale(pilot: Pilot, sample: Sample) -> float:
+    return max(scale_mixture.MIN_SCALE * pilot.scale, 0.5 * sample.step)
+
+
+def _pilots(
+    sample: Sample, view: Tally, k: int, start: Floats | SymmetricFit | None
+) -> list[Pilot]:
+    """Those of every order; or one at the start, from which it takes only a scale."""
+    if start is None:
+        return pilots(view, k, sample.step)
+    if isinstance(start, SymmetricFit):
+        start = np.array([start.weights, start.locations])
+    found = best_pilot(view, start[None], sample.step)
+    return [Pilot(start[0], start[1], found.scale, found.score)]
+
+
+def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
+    views, start = resolutions(sample.tally, VIEW_SIZE), options.start
+    min_scale, orders = options.tuning, []
+    if isinstance(start, SymmetricFit) and min_scale:
+        packed = scale_mixture.packed_fit(start)
+    else:
+        found = _pilots(sample, views[0], k, start)
+        pilot = found[-1]
+        min_scale = min_scale or default_min_scale(pilot, sample)
+        if start is None:
+            orders = scale_mixture.search(views[0], found, min_scale, options.maxiter)
+            packed = orders[-1][0].climb.packed
+        else:
+            problem = Problem(views[0], k, min_scale)
+            packed = scale_mixture.first_guess(
+                problem, pilot.weights, pilot.locations, pilot.scale
+            )
+
+    best = scale_mixture.refine(
+        packed, views[1:] or views, k, min_scale, options.tol, options.maxiter
+    )
+    fit, remarks, clear, rivals = best.fit, [], True, np.empty(0)
+    if orders:
+        rivals = np.array([maximum.loglike for maximum in orders[-1][1:]])
+        remarks = [*notes.on_order(orders, sample.nobs)]
+        remarks = remarks or [*on_rivals(best.loglike, np.sort(rivals)[::-1])]
+        clear = is_clear(scale_mixture.lead(orders), sample.nobs * fit.weights)
+    return Solution(
+        fit=fit,
+        tuning=min_scale,
+        converged=best.climb.converged,
+        iterations=best.climb.trace.size - 1,
+        clear=clear,
+        notes=[*remarks, *notes.on_floor(fit, min_scale, sample)],
+        trace=best.climb.trace,
+        optima=np.append(best.loglike, rivals),
+        max_gradient=best.climb.max_gradient,
+    )
+
+
+def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
+    views = resolutions(sample.tally, VIEW_SIZE)
+    found = _pilots(sample, views[0], k, options.start)
+    pilot = found[-1]
+    bandwidth = options.tuning or options.factor * kernel.default_bandwidth(
+        pilot, sample.nobs, sample.step
+    )
+    result = kernel.solve(sample.tally, pilot, bandwidth, options.tol, options.maxiter)
+
+    def remarks() -> Iterator[Note]:
+        if options.start is None:
+            # This estimator has no objective to compare, so ask the other.
+            floor = default_min_scale(pilot, sample)
+            orders = scale_mixture.search(views[0], found, floor, options.maxiter)
+            yield from notes.on_order(orders, sample.nobs)
+        yield from notes.on_kernel(result, pilot, sample.nobs)
+
+    return Solution(
+        fit=result.fit,
+        tuning=bandwidth,
+        converged=result.converged,
+        iterations=result.iterations,
+        clear=options.start is not None,
+        notes=remarks(),
+    )

@@ -1,0 +1,88 @@
+"""The semiparametric EM of Benaglia, Chauveau and Hunter, which the paper calls SPEM.
+
+Weights and locations are posterior means. The common law is a Gaussian kernel estimate
+from the residuals and their mirror images, weighted by the posterior. The iteration
+has a fixed point, but no objective.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest._kernels.smoother import Smoother
+from mixest._typing import Flags, Floats
+from mixest.base.binning import evenly_binned
+from mixest.base.sample import Tally
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.pilot import Pilot
+
+# A value this many pilot scales from every location is left out of their means. The
+# cut is symmetric, so it adds no bias, and ordinary data never reach it.
+FAR = 50
+
+
+@dataclass(frozen=True)
+class FixedPoint:
+    fit: SymmetricFit
+    iterations: int
+    converged: bool
+    n_far: float
+
+
+def default_bandwidth(pilot: Pilot, nobs: float, step: float) -> float:
+    """Silverman's rule for the pilot's own law, whose IQR / 1.34 is 1.1 scales."""
+    return max(pilot.scale * nobs**-0.2, 0.5 * step)
+
+
+def _within_reach(points: Floats, pilot: Pilot) -> Flags:
+    near = np.zeros(points.size, dtype=bool)
+    for location in pilot.locations:
+        near |= np.abs(points - location) <= FAR * pilot.scale
+    return near
+
+
+def solve(
+    tally: Tally, pilot: Pilot, bandwidth: float, tol: float, maxiter: int
+) -> FixedPoint:
+    """Iterate from the pilot's posterior."""
+    # These bins are a quarter of the smoother's step, and add nothing to its error.
+    view = evenly_binned(tally, bandwidth / 12)
+    points, near = view.points, _within_reach(view.points, pilot)
+    posterior = pilot.posterior(points)
+    moments = np.array([np.ones_like(points), near, near * points]) * view.counts
+    previous, locations = np.full(2 * len(posterior), np.inf), pilot.locations
+    for iteration in range(maxiter + 1):  # noqa: B007
+        held, held_near, totals = np.einsum("an,cn->ac", moments, posterior)
+        weights = held / view.nobs
+        locations = np.divide(
+            totals, held_near, out=locations.copy(), where=held_near > 0
+        )
+        smoother = Smoother((points - locations[:, None]).ravel(), bandwidth)
+        masses = smoother.spread((posterior * view.counts).ravel())
+
+        current = np.concatenate([weights, locations / pilot.scale])
+        if converged := bool(np.abs(current - previous).max() < tol):
+            break
+        previous = current
+        posterior = smoother.gather(smoother.blur(masses, 2)).reshape(posterior.shape)
+        posterior *= weights[:, None]
+        posterior /= posterior.sum(axis=0)
+
+    fit = SymmetricFit(weights, locations, _as_normals(smoother, masses, bandwidth))
+    n_far = float(view.counts[~near].sum())
+    return FixedPoint(fit.ordered(), iteration, converged, n_far)
+
+
+def _as_normals(smoother: Smoother, masses: Floats, bandwidth: float) -> Floats:
+    """A normal at each node and at its mirror image, less what the splines added."""
+    used = masses > 1e-12 * min(masses.sum(), 1)
+    nodes, masses = smoother.nodes[used], masses[used] / (2 * masses[used].sum())
+    sd = math.sqrt(bandwidth**2 - smoother.step**2 / 3)
+    return np.array(
+        [
+            np.concatenate([masses[::-1], masses]),
+            np.concatenate([-nodes[::-1], nodes]),
+            np.full(2 * nodes.size, sd),
+        ]
+    )

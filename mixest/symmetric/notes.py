@@ -1,0 +1,88 @@
+"""When not to trust a fitted symmetric mixture, in words."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mixest._checks import plural
+from mixest.base.estimate import Note
+from mixest.base.notes import nearest_value, on_size
+from mixest.base.sample import Sample
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.kernel import FAR, FixedPoint
+from mixest.symmetric.pilot import Pilot
+from mixest.symmetric.scale_mixture import Maximum
+
+
+def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
+    k, tally = fit.weights.size, sample.tally
+    if k > 3:
+        yield Note(
+            "The model has been proved identified only for up to three components.",
+            "remark",
+        )
+    for i, (weight, location) in enumerate(
+        zip(fit.weights, fit.locations, strict=True)
+    ):
+        held = weight * sample.nobs
+        value, count = nearest_value(sample, location)
+        if count == 1 and 0.5 < held < 1.5:
+            yield Note(
+                f"Component {i} rests on one observation, the value {value:.6g}. "
+                "Check that value, or try fewer components."
+            )
+        elif k > 1:
+            yield from on_size(i, held)
+
+    most = int(tally.counts.argmax()) if tally.nobs > tally.points.size else 0
+    typical = (tally.nobs - tally.counts[most]) / (tally.points.size - 1)
+    if not sample.step and tally.counts[most] > max(10 * typical, 0.05 * tally.nobs):
+        value, count = nearest_value(sample, tally.points[most])
+        yield Note(
+            f"The data have a point mass: {plural(count, 'observation')} equal "
+            f"{value:.6g}. Every component has the same law, so none can be that mass "
+            "alone. Consider modelling it apart from the rest."
+        )
+
+
+def on_order(orders: list[list[Maximum]], nobs: int) -> Iterator[Note]:
+    """Whether each location earns BIC's price for its two parameters."""
+    loglikes = np.array([best.loglike for best, *_ in orders])
+    best = 1 + int(np.argmax(loglikes - math.log(nobs) * np.arange(len(loglikes))))
+    if best < len(loglikes):
+        yield Note(
+            f"The data fit about as well with {plural(best, 'component')}. If that "
+            f"many are enough, the weights and locations of {len(loglikes)} are not "
+            "identified and their standard errors are unreliable."
+        )
+
+
+def on_floor(fit: SymmetricFit, min_scale: float, sample: Sample) -> Iterator[Note]:
+    masses, _, scales = fit.common
+    if scales[0] <= min_scale:
+        yield Note(
+            f"{masses[0]:.1%} of the scale distribution is at min_scale, "
+            f"{min_scale * sample.scale:.4g}. The errors take that scale as known"
+            + ("; a smaller one may fit better." if masses[0] > 0.5 else "."),
+            "doubt" if masses[0] > 0.5 else "remark",
+        )
+
+
+def on_kernel(result: FixedPoint, pilot: Pilot, nobs: int) -> Iterator[Note]:
+    weights, locations = result.fit.weights, result.fit.locations
+    if weights.size == 2 and abs(weights[0] - 0.5) < 1 / math.sqrt(nobs):
+        yield Note(
+            "The two weights are about equal. The whole mixture is then symmetric, "
+            "and the kernel model cannot tell it from one component."
+        )
+    if result.n_far:
+        yield Note(
+            f"Left out of the locations: {plural(result.n_far, 'value')} more than "
+            f"{FAR} scales from them all. The default method suits such tails better."
+        )
+    if np.abs(locations - np.sort(pilot.locations)).max() > pilot.scale:
+        yield Note(
+            "The locations have moved far from their robust start. This estimator "
+            "drifts with outliers or a large bandwidth; compare the default method."
+        )

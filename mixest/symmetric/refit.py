@@ -1,0 +1,93 @@
+"""Simulate from a fitted symmetric mixture, and refit blocks of samples."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest._checks import plural
+from mixest._typing import Floats
+from mixest.base.binning import resolutions
+from mixest.base.resampling import Replication
+from mixest.base.sample import Sample
+from mixest.inference.refits import Refits
+from mixest.inference.samples import Samples
+from mixest.symmetric import scale_mixture
+from mixest.symmetric.estimators import VIEW_SIZE, Options, default_min_scale, solve
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.pilot import pilots
+
+
+def replication(sample: Sample, fit: SymmetricFit, options: Options) -> Replication:
+    refitter = Refitter(sample, options, fit)
+    by_likelihood = options.method == "scale_mixture"
+    return Replication(
+        sample=sample,
+        law=fit.law()._unrounded(sample.step),
+        fitted=refitter.collect([fit]),
+        refit=refitter,
+        description=f"one symmetric law at {plural(fit.weights.size, 'location')}",
+        likelihood_ratios=refitter.likelihood_ratios if by_likelihood else None,
+    )
+
+
+@dataclass(frozen=True)
+class Refitter:
+    """The original fit's estimator, with its least scale or bandwidth held."""
+
+    sample: Sample
+    options: Options
+    reference: SymmetricFit
+
+    def __call__(self, samples: Samples) -> Refits:
+        k, fits = self.reference.weights.size, []
+        for points, counts in zip(samples.points, samples.counts, strict=True):
+            sample = self.sample.like(points, counts)
+            solution = (
+                solve(sample, k, self.options) if sample.tally.points.size > k else None
+            )
+            fits.append(solution.fit if solution and solution.converged else None)
+        return self.collect(fits)
+
+    def collect(self, attempts: list[SymmetricFit | None]) -> Refits:
+        fits, k = [fit for fit in attempts if fit], self.reference.weights.size
+        laws = [fit.normals for fit in fits]
+        # Laws with fewer normals are padded with ones that have no weight.
+        width = max((law.shape[1] for law in laws), default=1)
+        normals = np.tile([[0.0], [0.0], [1.0]], (len(laws), 1, width))
+        for padded, law in zip(normals, laws, strict=True):
+            padded[:, : law.shape[1]] = law
+
+        # The components share one law, so their order is the match by location alone.
+        rows = np.reshape([[fit.weights, fit.locations] for fit in fits], (-1, 2, k))
+        return Refits(
+            succeeded=np.array([fit is not None for fit in attempts]),
+            params=np.hstack([rows[:, 0, :-1], self.sample.in_data_units(rows[:, 1])]),
+            normals=normals,
+            component_scales=np.array([fit.sd for fit in fits]),
+        )
+
+    def likelihood_ratios(self, samples: Samples) -> Floats:
+        """Twice the gain from one more component, at the larger fit's least scale."""
+        k, (tol, maxiter) = (
+            self.reference.weights.size,
+            (self.options.tol, self.options.maxiter),
+        )
+        ratios = np.full(len(samples), np.nan)
+        for i in range(len(samples)):
+            sample = self.sample.like(samples.points[i], samples.counts[i])
+            if sample.tally.points.size <= k + 1:
+                continue
+            views = resolutions(sample.tally, VIEW_SIZE)
+            found = pilots(views[0], k + 1, sample.step)
+            floor = default_min_scale(found[-1], sample)
+            null, larger = (
+                scale_mixture.refine(
+                    best.climb.packed, views[1:] or views, best.k, floor, tol, maxiter
+                )
+                for best, *_ in scale_mixture.search(views[0], found, floor, maxiter)[
+                    -2:
+                ]
+            )
+            ratios[i] = 2 * (larger.loglike - null.loglike)
+        ratios[ratios < 1e-4] = 0
+        return ratios

@@ -1,0 +1,169 @@
+"""The results of a symmetric mixture."""
+
+import math
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixest._typing import Floats
+from mixest.base.resampling import Replication
+from mixest.base.results import MixtureResults
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.symmetric.cnm import Problem
+from mixest.symmetric.estimators import Options
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.refit import replication
+from mixest.symmetric.scale_mixture import packed_fit
+
+if TYPE_CHECKING:
+    from mixest.plotting.fit import Panel
+
+# Far below the simulation error of any number of draws.
+_REFIT_TOLERANCE = 1e-6
+
+
+class SymmetricMixtureResults(MixtureResults):
+    """A fitted `SymmetricMixture`.
+
+    ``objective`` is the log-likelihood for ``"scale_mixture"``, and NaN for
+    ``"kernel"``, which has none. ``df_model``, ``aic`` and ``bic`` are NaN.
+    """
+
+    @cached_property
+    def _fit(self) -> SymmetricFit:
+        settings, k = self._estimate.settings, self.k_components
+        locations = self._estimate.params[k - 1 :]
+        return SymmetricFit(settings["weights"], locations, settings["common"])
+
+    @cached_property
+    def _standard_fit(self) -> SymmetricFit:
+        sample = self.model._sample
+        return self._fit.rescaled(1, -sample.center).rescaled(1 / sample.scale, 0)
+
+    @property
+    def weights(self) -> Floats:
+        return self._fit.weights.copy()
+
+    @property
+    def locations(self) -> Floats:
+        """The centre of each component."""
+        return self._fit.locations.copy()
+
+    @property
+    def means(self) -> Floats:
+        """The same as `locations`."""
+        return self.locations
+
+    @cached_property
+    def dist(self) -> NormalMixtureDistribution:
+        return self._fit.law()
+
+    @cached_property
+    def components(self) -> tuple[NormalMixtureDistribution, ...]:
+        return tuple(self._fit.component(i) for i in range(self.k_components))
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood of the fitted density, whatever the estimator."""
+        return super().llf if self.method == "kernel" else self.objective
+
+    @property
+    def min_scale(self) -> float:
+        """The least scale that was allowed; NaN for ``"kernel"``."""
+        return self._estimate.settings.get("min_scale", math.nan)
+
+    @property
+    def bandwidth(self) -> float:
+        """The bandwidth that was used; NaN for ``"scale_mixture"``."""
+        return self._estimate.settings.get("bandwidth", math.nan)
+
+    @property
+    def scales(self) -> Floats:
+        """The support of the scale distribution Q, rising; empty for ``"kernel"``."""
+        return np.empty(0) if self.method == "kernel" else self._fit.common[2].copy()
+
+    @property
+    def scale_masses(self) -> Floats:
+        """The mass at each of `scales`."""
+        return np.empty(0) if self.method == "kernel" else self._fit.common[0].copy()
+
+    @property
+    def max_gradient(self) -> float:
+        """The maximum of `gradient` from `min_scale` up; NaN for ``"kernel"``.
+
+        No other Q raises the log-likelihood by more, at these weights and locations.
+        """
+        return float(self._estimate.settings["max_gradient"])
+
+    def gradient(self, scale: ArrayLike) -> Floats:
+        """The gradient function: the slope of the log-likelihood towards each `scale`.
+
+        At the optimum it is zero on `scales`, and nowhere positive from `min_scale` up.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> results = mixest.SymmetricMixture(mixest.datasets.elbow()["diameter"]).fit()
+        >>> (results.gradient([0.5, 1.0, 2.0]) < 0).tolist()
+        [True, True, True]
+        """
+        if self.method == "kernel":
+            raise ValueError('Only method="scale_mixture" has a gradient function.')
+        scales = np.asarray(scale, dtype=float) / self.model._sample.scale
+        if not ((scales > 1e-60) & np.isfinite(scales)).all():
+            raise ValueError("scale must hold positive, finite numbers.")
+        packed = packed_fit(self._standard_fit)
+        likelihood = self._problem().likelihood(packed)
+        return likelihood.gradient_function(packed, scales.ravel())[0].reshape(
+            scales.shape
+        )[()]
+
+    def _problem(self) -> Problem:
+        sample = self.model._sample
+        return Problem(sample.tally, self.k_components, self.min_scale / sample.scale)
+
+    def _replication(self) -> Replication:
+        sample, settings = self.model._sample, self._estimate.settings
+        tuning = self.bandwidth if self.method == "kernel" else self.min_scale
+        options = Options(
+            self.method,
+            settings["maxiter"],
+            max(settings["tol"], _REFIT_TOLERANCE),
+            tuning / sample.scale,
+            start=self._standard_fit if settings["clear"] else None,
+        )
+        return replication(sample, self._standard_fit, options)
+
+    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+        rows: list[tuple[str, Any]] = [
+            ("Model", "SymmetricMixture"),
+            ("Method", self.method.replace("_", " ")),
+            ("Components", self.k_components),
+        ]
+        if self.method == "kernel":
+            rows.append(("Bandwidth", self.bandwidth))
+        else:
+            rows += [("Min. Scale", self.min_scale), ("Scales", self.scales.size)]
+            rows.append(("Max. Gradient", f"{self.max_gradient:.1e}"))
+        return "Symmetric Mixture Results", rows
+
+    def _extra_panels(self) -> dict[str, "Panel"]:
+        from mixest.plotting.scales import plot_gradient, plot_masses
+
+        if self.method == "kernel":
+            return {}
+        largest = self._problem().largest_scale(self._standard_fit.locations)
+        grid = np.geomspace(
+            self.min_scale, 1.2 * largest * self.model._sample.scale, 300
+        )
+        grid = np.union1d(grid, self.scales)
+        return {
+            "Gradient function": partial(
+                plot_gradient, grid, self.gradient(grid), self.scales
+            ),
+            "Scale distribution": partial(
+                plot_masses, grid, self.scales, self.scale_masses
+            ),
+        }
