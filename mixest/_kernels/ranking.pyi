@@ -3,7 +3,12 @@ from mixest._typing import Floats
 
 class Ranker:
     def __init__(
-        self, climber: Climber, nobs: float, repeats: float, nodes: Floats | None = None
+        self,
+        climber: Climber,
+        nobs: float,
+        repeats: float,
+        spike_sd: float,
+        nodes: Floats | None = None,
     ) -> None: ...
     def score(self, mixture: Floats, loglike: float) -> float: ...
     def explore(

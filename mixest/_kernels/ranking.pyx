@@ -9,8 +9,8 @@ clearly more: an outlier or a point mass does, and a chance cluster does not.
   about r places in which to find a chance cluster, which is worth log r, and it is
   charged twice that.
 - A *spike* has no spread of its own: it is on the floor, or on too few values. It is
-  charged as if r were 10, and credited only with what it explains at that width.
-  Far outside its host, it is charged half as much.
+  charged as if r were 10, and credited only with what it explains at a set width,
+  the same for every maximum. Far outside its host, it is charged half as much.
 """
 
 import numpy as np
@@ -42,21 +42,25 @@ cdef class Ranker:
     nobs : float
     repeats : float
         How often an ordinary value occurs in the sample.
+    spike_sd : float
+        The width at which a spike is credited.
     nodes : ndarray or None
         The likelihood's points, if they are bins and not the sample itself.
     """
 
     cdef Climber climber
-    cdef double nobs, repeats
+    cdef double nobs, repeats, spike_sd
     cdef const double[::1] nodes
     cdef bint binned
     cdef double[::1] widened
     cdef Py_ssize_t k
 
-    def __init__(self, Climber climber, double nobs, double repeats, nodes=None):
+    def __init__(
+        self, Climber climber, double nobs, double repeats, double spike_sd, nodes=None
+    ):
         self.climber, self.nobs, self.repeats = climber, nobs, repeats
         self.k, self.binned = climber.k, nodes is not None
-        self.nodes = nodes
+        self.spike_sd, self.nodes = spike_sd, nodes
         self.widened = np.empty(3 * self.k)
 
     def score(self, const double[:, ::1] mixture, double loglike):
@@ -146,8 +150,8 @@ cdef class Ranker:
                 limit /= 2
             if self._is_spike(mixture, c):
                 charge += log(NARROW) if reach > BEYOND_DOUBT else 0.5 * log(NARROW)
-                if ratio > NARROW:
-                    self.widened[2 * self.k + c] = sds[host] / NARROW
+                if sds[c] < self.spike_sd:
+                    self.widened[2 * self.k + c] = self.spike_sd
                     widen = True
             elif ratio > limit and mixture[c] < mixture[host] and reach > APART:
                 charge += log(ratio)

@@ -30,7 +30,8 @@ class Estimate:
     """Plain values in the data's units, from which results are built.
 
     Without `errors`, a bootstrap supplies them on first use. The parameters in `held`
-    are fixed or on a bound, and the other errors take them as known.
+    are fixed or on a bound, and the other errors take them as known. `charge` is the
+    part of the log-likelihood that is owed to degenerate components.
     """
 
     method: str
@@ -43,4 +44,5 @@ class Estimate:
     retvals: dict[str, Any]
     notes: tuple[Note, ...]
     held: frozenset[str] = frozenset()
+    charge: float = 0.0
     settings: dict[str, Any] = field(default_factory=dict)

@@ -123,5 +123,10 @@ class HypothesisTest:
         if finite.size < 2:
             return plot_null(self._draws[:, 0], self._observed[0], self._labels[0], ax)
         finite = finite[np.argsort(decays[finite])]
-        ratios = {a: (self._observed / self._critical(a))[finite] for a in _LEVELS[:2]}
+        points = {alpha: self._critical(alpha)[finite] for alpha in _LEVELS[:2]}
+        ratios = {
+            alpha: self._observed[finite] / critical
+            for alpha, critical in points.items()
+            if np.isfinite(critical).all()
+        }
         return plot_ratios(decays[finite], ratios, ax)

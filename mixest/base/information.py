@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest._typing import Floats
 from mixest.base.estimate import Errors
-from mixest.base.notes import on_unidentified
+from mixest.base.notes import on_unidentified, on_vague_weights
 
 # The data identify a direction if they hold more than this share of the information
 # that they would with known labels.
@@ -83,4 +83,5 @@ def analytic_errors(
     lost = ~(cov.diagonal() > 0) & ~is_held
     cov[is_held | lost] = cov[:, is_held | lost] = np.nan
     lost_names = [name for name, flag in zip(names, lost, strict=True) if flag]
-    return Errors(cov_type, cov, tuple(on_unidentified(lost_names)))
+    notes = [*on_unidentified(lost_names), *on_vague_weights(names, cov.diagonal())]
+    return Errors(cov_type, cov, tuple(notes))

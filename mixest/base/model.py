@@ -3,6 +3,7 @@
 import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import TYPE_CHECKING, ClassVar, Self
 
 from numpy.typing import ArrayLike
@@ -152,16 +153,16 @@ class MixtureModel(ABC):
             raise ValueError(f"{reps} draws can never reject at {alpha:g}; raise reps.")
 
         models: list[MixtureModel] = []
-        notes = []
+        stopped = []
         for k in range(1, check_integer(max_components, "max_components") + 1):
             try:
                 models.append(self._respecified(k, self._sample))
             except ValueError as error:
-                notes.append(f"Stopped at {plural(k - 1, 'component')}. {error}")
+                stopped.append(f"Stopped at {plural(k - 1, 'component')}. {error}")
                 break
-        selection = select(models, criterion, plan, alpha, notes)
-        warn_of_doubts(selection.best._all_notes(errors=False))
-        return selection
+        selection, notes = select(models, criterion, plan, alpha)
+        warn_of_doubts(notes)
+        return replace(selection, notes=stopped + selection.notes)
 
     def _input_notes(self) -> list[Note]:
         if dropped := self._sample.n_dropped:

@@ -41,7 +41,16 @@ def on_unidentified(names: Sequence[str]) -> Iterator[Note]:
     if names:
         yield Note(
             "Not identified at this fit, and so without a standard error: "
-            f"{', '.join(names)}. Try fewer components."
+            f"{', '.join(names)}. Try fewer components, or another start."
+        )
+
+
+def on_vague_weights(names: Sequence[str], variances: Floats) -> Iterator[Note]:
+    pairs = zip(names, variances, strict=True)
+    if vague := [name for name, v in pairs if name.startswith("weight") and v > 0.25]:
+        yield Note(
+            f"The data say almost nothing about {', '.join(vague)}: the standard error "
+            "is over 0.5. Try fewer components."
         )
 
 

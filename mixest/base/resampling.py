@@ -79,7 +79,7 @@ def bootstrap_errors(
         f"{kind} bootstrap draws.",
         "remark",
     )
-    notes = (origin, *_on_failures(draws))
+    notes = (origin, *_on_failures(draws), *_on_fragility(estimate, replication, draws))
     return Errors("bootstrap", cov, notes, draws.values, draws.n_failed)
 
 
@@ -100,6 +100,8 @@ def test_fit(
     source = replication.source("parametric")
     draws = null_draws(source, replication.refit, battery, plan)
     notes = _on_failures(draws) + _on_rounding(replication.sample)
+    if scale == "sd" and not np.isnan(battery.decays).all():
+        notes += _on_outliers(replication.sample)
     test = HypothesisTest(
         "Goodness-of-Fit Test",
         replication.description,
@@ -150,3 +152,34 @@ def _on_failures(draws: Draws) -> list[Note]:
 def _on_rounding(sample: Sample) -> list[Note]:
     text = f"The simulated samples were rounded to steps of {sample.resolution:g}."
     return [Note(text, "remark")] if sample.resolution else []
+
+
+def _on_fragility(
+    estimate: Estimate, replication: Replication, draws: Draws
+) -> list[Note]:
+    notes, weights = [], estimate.settings["weights"]
+    absent = math.exp(-replication.sample.nobs * weights.min())
+    if absent > 0.01 and weights.size > 1:
+        notes.append(
+            Note(
+                f"Component {weights.argmin()} is so small that about {absent:.0%} of "
+                "draws have none of it. They split another instead, which inflates "
+                "the errors of the other components too."
+            )
+        )
+    if (reps := len(draws.values)) < 199:
+        text = (
+            f"{reps} draws support intervals only up to {(reps - 1) / (reps + 1):.0%}."
+        )
+        notes.append(Note(text, "remark"))
+    return notes
+
+
+def _on_outliers(sample: Sample) -> list[Note]:
+    low, high = sample.tally.quantiles(np.array([0.05, 0.95]))
+    text = (
+        "Outliers make up most of the standard deviation, so the ECF statistic cannot "
+        'see the shape of the rest. Use statistic="ad", or scale=None with a decay '
+        "that suits the rest."
+    )
+    return [Note(text)] if high - low < 1 else []

@@ -268,6 +268,7 @@ class MixtureResults(ABC):
         last_variance = np.nan
         if free.any() and names[last] not in estimate.held:
             last_variance = self._errors.cov[np.ix_(free, free)].sum()
+            last_variance = last_variance if last_variance > 0 else np.nan
 
         values = np.insert(estimate.params, last, self.weights[last])
         errors = np.sqrt(np.insert(np.diag(self._errors.cov), last, last_variance))

@@ -1,6 +1,7 @@
 """Choose the number of components."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -10,6 +11,7 @@ import pandas as pd
 
 from mixest._checks import plural
 from mixest._typing import Floats
+from mixest.base.estimate import Note
 from mixest.inference.draws import Plan, collecting_doubts, run_jobs
 from mixest.inference.selection import classification_penalty, deal
 
@@ -20,6 +22,9 @@ if TYPE_CHECKING:
     from mixest.base.model import MixtureModel
     from mixest.base.results import MixtureResults
     from mixest.base.tables import MixtureSummary
+
+# A held-out value that moves a comparison by this much log-likelihood is an outlier.
+_DECISIVE = 10
 
 _NAMES = {
     "aic": "AIC",
@@ -97,32 +102,40 @@ class ComponentSelection:
 
 
 def select(
-    models: list["MixtureModel"],
-    criterion: str,
-    plan: Plan,
-    alpha: float,
-    notes: list[str],
-) -> ComponentSelection:
-    """Choose among `models`, which have 1, 2, ... components."""
+    models: list["MixtureModel"], criterion: str, plan: Plan, alpha: float
+) -> tuple[ComponentSelection, list[Note]]:
+    """Choose among `models`, which have 1, 2, ... components, and list the doubts."""
     fits = list(run_jobs((partial(_quiet_fit, model) for model in models), plan.n_jobs))
     table = pd.DataFrame(
         [_information_criteria(fit) for fit in fits],
         pd.RangeIndex(1, len(fits) + 1, name="k_components"),
     )
+    notes: list[Note] = []
     if criterion == "lrt":
         table[["lr", "pvalue"]] = _sequential_tests(fits, plan, alpha)
         k = 1 + int(np.argmin(table["pvalue"] <= alpha))
     elif criterion == "cv":
-        table["cv"] = _cross_validate(models, plan)
+        table["cv"], notes = _cross_validate(models, plan)
         k = 1 + int(np.nanargmax(table["cv"]))
     else:
         k = 1 + int(np.nanargmin(table[criterion]))
 
+    notes += [*_on_candidates(fits, k), *fits[k - 1]._all_notes(errors=False)]
+    texts = [note.text for note in notes]
+    return ComponentSelection(criterion, table, fits[k - 1], texts), notes
+
+
+def _on_candidates(fits: list["MixtureResults"], k: int) -> Iterator[Note]:
     if k == len(fits) > 1:
-        notes = [*notes, f"{k} is the most that was tried; more may fit better."]
+        yield Note(f"{k} is the most that was tried; more may fit better.", "remark")
     if stalled := [str(fit.k_components) for fit in fits if not fit.converged]:
-        notes = [*notes, f"The fit did not converge for k = {', '.join(stalled)}."]
-    return ComponentSelection(criterion, table, fits[k - 1], notes + fits[k - 1].notes)
+        yield Note(f"The fit did not converge for k = {', '.join(stalled)}.", "remark")
+    if charged := [str(fit.k_components) for fit in fits if fit._estimate.charge]:
+        yield Note(
+            f"For k = {', '.join(charged)}, a very narrow component inflates the "
+            "log-likelihood. The criteria here discount it, unlike that fit's own.",
+            "remark",
+        )
 
 
 def _quiet_fit(model: "MixtureModel") -> "MixtureResults":
@@ -131,9 +144,17 @@ def _quiet_fit(model: "MixtureModel") -> "MixtureResults":
 
 
 def _information_criteria(fit: "MixtureResults") -> dict[str, float]:
-    penalty = classification_penalty(fit.posterior().to_numpy(), fit.model.freq_weights)
-    criteria = {"aic": fit.aic, "bic": fit.bic, "icl": fit.bic + penalty}
-    return {"llf": fit.llf, "df": fit.df_model, **criteria}
+    sample, charge = fit.model._sample, fit._estimate.charge
+    posterior = fit.posterior(sample.in_data_units(sample.tally.points)).to_numpy()
+    penalty = classification_penalty(posterior, sample.tally.counts)
+    aic, bic = fit.aic + 2 * charge, fit.bic + 2 * charge
+    return {
+        "llf": fit.llf,
+        "df": fit.df_model,
+        "aic": aic,
+        "bic": bic,
+        "icl": bic + penalty,
+    }
 
 
 def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) -> Floats:
@@ -149,27 +170,35 @@ def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) ->
     return rows
 
 
-def _cross_validate(models: list["MixtureModel"], plan: Plan) -> Floats:
+def _cross_validate(
+    models: list["MixtureModel"], plan: Plan
+) -> tuple[Floats, list[Note]]:
     folds = deal(models[0]._sample.tally.counts, np.random.default_rng(plan.seed))
     jobs = (partial(_held_out, model, fold) for model in models for fold in folds)
-    totals = np.reshape(list(run_jobs(jobs, plan.n_jobs)), (len(models), -1)).sum(
-        axis=1
-    )
+    scores = np.reshape(list(run_jobs(jobs, plan.n_jobs)), (len(models), len(folds), 2))
+    totals, worst = scores[..., 0].sum(axis=1), scores[..., 1].min(axis=1)
     if np.isnan(totals).all():
         raise ValueError(
             f"{plural(models[0].nobs, 'observation')} with these ties are too few to "
             "cross-validate; use another criterion."
         )
-    return totals
+    chosen, otherwise = np.nanargmax(totals), np.nanargmax(totals - worst)
+    if worst[chosen] - worst[otherwise] < _DECISIVE:
+        return totals, []
+    text = (
+        "One held-out value decides this choice; without it, cross-validation prefers "
+        f"{plural(otherwise + 1, 'component')}. Look for an outlier."
+    )
+    return totals, [Note(text)]
 
 
-def _held_out(model: "MixtureModel", fold: Floats) -> float:
-    """The log-likelihood of the fold under a fit to the rest; NaN if there is none."""
+def _held_out(model: "MixtureModel", fold: Floats) -> tuple[float, float]:
+    """The fold's log-likelihood under a fit to the rest, and its lowest term."""
     sample = model._sample
     try:
         rest = sample.like(sample.tally.points, sample.tally.counts - fold)
         law = _quiet_fit(model._respecified(model.k_components, rest)).dist
     except ValueError:
-        return math.nan
-    values = sample.in_data_units(sample.tally.points[fold > 0])
-    return float(np.sum(fold[fold > 0] * law.logpdf(values)))
+        return math.nan, math.nan
+    terms = law.logpdf(sample.in_data_units(sample.tally.points[fold > 0]))
+    return float(np.sum(fold[fold > 0] * terms)), float(terms.min())

@@ -21,21 +21,6 @@ def fit_summary(
     notes: Sequence[str],
 ) -> MixtureSummary:
     """Lay out the facts of a fit, its parameters, its moments and its notes."""
-    estimates = [
-        [
-            str(name),
-            number(coef, error),
-            number(error),
-            "" if math.isnan(z) else f"{z:.3f}" if abs(z) < 1e4 else f"{z:.2e}",
-            "" if math.isnan(p) else f"{p:.3f}",
-            number(lower, error),
-            number(upper, error),
-        ]
-        for name, coef, error, z, p, lower, upper in parameters.itertuples()
-    ]
-    header = ["", "coef", "std err", "z", "P>|z|"]
-    header += [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-
     moment_rows = [
         [label, number(mean, 0.01 * math.sqrt(variance)), number(variance)]
         + [f"{round(value, 4) + 0.0:.4f}" for value in shape]
@@ -45,10 +30,39 @@ def fit_summary(
     moment_header = ["", "Mean", "Variance", "Skewness", "Kurtosis"][:size]
     tables = [
         _facts_table(left, right),
-        Table(estimates, "lrrrrrr", header),
+        _parameter_table(parameters, alpha),
         Table(moment_rows, "lrrrr"[:size], moment_header),
     ]
     return MixtureSummary(title, tables, notes)
+
+
+def _parameter_table(parameters: pd.DataFrame, alpha: float) -> Table:
+    """With as many digits as the errors call for, or else as fit in the width."""
+    header = [
+        "",
+        "coef",
+        "std err",
+        "z",
+        "P>|z|",
+        f"[{alpha / 2:g}",
+        f"{1 - alpha / 2:g}]",
+    ]
+    for most in range(12, 3, -1):
+        rows = [
+            [
+                str(name),
+                number(coef, error, most),
+                number(error),
+                "" if math.isnan(z) else f"{z:.3f}" if abs(z) < 1e4 else f"{z:.1e}",
+                "" if math.isnan(p) else f"{p:.3f}",
+                number(lower, error, most),
+                number(upper, error, most),
+            ]
+            for name, coef, error, z, p, lower, upper in parameters.itertuples()
+        ]
+        if (table := Table(rows, "lrrrrrr", header)).fits:
+            break
+    return table
 
 
 def _facts_table(

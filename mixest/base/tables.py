@@ -36,6 +36,12 @@ class Table:
     def _all_rows(self) -> list[Sequence[str]]:
         return [self.header, *self.rows] if self.header else list(self.rows)
 
+    @property
+    def fits(self) -> bool:
+        """Whether it is at most WIDTH characters wide as text."""
+        columns = zip(*self._all_rows(), strict=True)
+        return sum(1 + max(map(len, column)) for column in columns) - 1 <= WIDTH
+
     def simple(self, escape: Callable[[str], str] = str, title: str = "") -> Any:
         """A statsmodels table that is WIDTH characters wide as text, if it fits."""
         columns = zip(*self._all_rows(), strict=True)
@@ -124,8 +130,8 @@ class MixtureSummary(Summary):  # type: ignore[misc]
         return [first.simple(escape, self._title), *(t.simple(escape) for t in others)]
 
 
-def number(value: float, error: float = math.nan) -> str:
-    """Four decimals where that reads well, and enough digits to show `error`."""
+def number(value: float, error: float = math.nan, most: int = 12) -> str:
+    """Four decimals where that reads well, and up to `most` digits to show `error`."""
     size = abs(value)
     if not math.isfinite(value):
         return str(value)
@@ -133,7 +139,7 @@ def number(value: float, error: float = math.nan) -> str:
         return f"{round(value, 4) + 0.0:.4f}"
     digits = 4
     if 0 < error < size:
-        digits = min(max(math.ceil(math.log10(size / error)) + 1, 4), 12)
+        digits = min(max(math.ceil(math.log10(size / error)) + 1, 4), most)
     if 1e4 <= size < 1e7:
         return f"{value:.{max(digits - int(math.log10(size)) - 1, 0)}f}"
     return f"{value:#.{digits}g}".removesuffix(".")

@@ -11,6 +11,9 @@ from mixest._kernels.likelihood import log_density
 from mixest._typing import Floats, Seed
 from mixest.distributions.base import Distribution
 
+# Simulated samples treat a component this narrow as a point.
+POINT_MASS_SD = 1e-100
+
 _CHUNK_CELLS = 2**15
 
 
@@ -127,7 +130,9 @@ class NormalMixtureDistribution(Distribution):
         # The order is about to be lost, so draw only how many each component gives.
         repeats = rng.multinomial(size, self.weights, rows).ravel()
         samples = rng.standard_normal(rows * size)
-        samples *= np.tile(self._sds, rows).repeat(repeats)
+        samples *= np.tile(self._sds * (self._sds > 2 * POINT_MASS_SD), rows).repeat(
+            repeats
+        )
         samples += np.tile(self.means, rows).repeat(repeats)
         samples = samples.reshape(rows, size)
         samples.sort()

@@ -89,8 +89,8 @@ def draw_until_done(
     if len(draws.values) < max(2, plan.reps / 2):
         raise ValueError(
             f"The estimator failed on {draws.n_failed:,} of "
-            f"{draws.n_failed + len(draws.values):,} samples drawn; try fewer "
-            "components, or the default method."
+            f"{draws.n_failed + len(draws.values):,} samples drawn; try a larger "
+            "maxiter, fewer components or another method."
         )
     return draws
 

@@ -48,7 +48,7 @@ def deal(counts: Floats, rng: np.random.Generator) -> list[Floats]:
     return dealt
 
 
-def classification_penalty(posterior: Floats, counts: Floats | None) -> float:
+def classification_penalty(posterior: Floats, counts: Floats) -> float:
     """What ICL adds to BIC: -2 log of the probability of the likeliest labels."""
     logs = np.log(posterior.max(axis=1))
-    return float(-2 * np.sum(logs if counts is None else counts * logs))
+    return float(-2 * np.sum(counts * logs))

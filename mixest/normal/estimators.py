@@ -37,6 +37,7 @@ class Solution:
     optima: dict[str, Floats]
     notes: list[Note]
     clear: bool
+    charge: float = 0.0
     tuning: dict[str, Any] = field(default_factory=dict)
 
 
@@ -57,6 +58,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
         remarks = [*notes.on_order(survey, layout, fit.score)]
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
+        remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
         clear = is_clear(min(survey.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
         landscape = Landscape(sample.tally, layout, Floor.of(sample.tally, sample.step))
@@ -83,6 +85,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         },
         notes=[*remarks, *notes.on_outliers(sample, fit.mixture, layout)],
         clear=clear,
+        charge=float(fit.trace[-1] - fit.score),
     )
 
 
@@ -104,7 +107,6 @@ def _by_cecf(sample: Sample, layout: Layout, options: Options) -> Solution:
     solution = _least_distance(descent, minimum, variance, 1 / sample.scale)
     return replace(
         solution,
-        converged=solution.converged and status != "unsettled",
         notes=[*solution.notes, *notes.on_decay(status, layout.k, decay)],
         tuning={"decay": decay},
     )

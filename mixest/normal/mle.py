@@ -16,10 +16,12 @@ from mixest._typing import Floats
 from mixest.base.binning import resolutions
 from mixest.base.sample import Sample, Tally
 from mixest.normal.fixed import adapted
-from mixest.normal.layout import Layout
+from mixest.normal.layout import Layout, unfixed_layout
 from mixest.normal.search import Floor, Landscape, Maxima, grow
 
 _FINALISTS = 10
+# A restriction that costs less log-likelihood than this is close to the free fit.
+_NEARBY = 5
 # Of two maxima this close, the first stays, whatever the rounding error.
 _TIE = 1e-7
 # Log-likelihoods this close are reported as one maximum.
@@ -63,6 +65,7 @@ class LikelihoodFit:
     score: float
     others: list[tuple[float, float]]
     landscape: Landscape
+    unrestricted: float = math.inf
 
     @property
     def lead(self) -> float:
@@ -84,37 +87,57 @@ def maximize(
     sample: Sample, layout: Layout, survey: Survey, tol: float, maxiter: int
 ) -> LikelihoodFit:
     """The best maximum that the survey leads to."""
-    maxima = survey.orders[-1]
-    view, *finer = survey.views
-    if layout.fixed:
-        landscape = Landscape(view, layout, survey.floor)
-        pool = np.concatenate([maxima.mixtures, survey.tried])
-        maxima = landscape.explore(adapted(pool, layout, sample), maxiter)
+    free_layout = unfixed_layout(layout.k, layout.constraint)
+    free = _follow(survey.orders[-1], free_layout, survey, tol, maxiter)
+    if not layout.fixed:
+        return free
 
-    surveyed = maxima
+    pool = adapted(
+        np.concatenate([survey.orders[-1].mixtures, survey.tried]), layout, sample
+    )
+    maxima = Landscape(survey.views[0], layout, survey.floor).explore(pool, maxiter)
+    fit = _follow(maxima, layout, survey, tol, maxiter)
+    start = adapted(free.mixture[None], layout, sample, relabel=False)
+    nearby = finish(fit.landscape, start, np.zeros(1), tol, maxiter)
+    # A fixed value can halt a climb on its way to a degenerate maximum. Such a point is
+    # above the free fit, and must not displace one that is a restriction of it.
+    ceiling = free.trace[-1] + _SAME
+    is_nested = ceiling - _NEARBY < nearby.trace[-1] <= ceiling
+    is_between = nearby.trace[-1] < fit.trace[-1] <= ceiling
+    if nearby.score > fit.score - _TIE or (is_nested and not is_between):
+        fit = replace(nearby, others=[*nearby.others, *fit.others])
+    return replace(fit, unrestricted=ceiling)
+
+
+def _follow(
+    maxima: Maxima, layout: Layout, survey: Survey, tol: float, maxiter: int
+) -> LikelihoodFit:
+    """Take the leading maxima through each finer view."""
+    view, *finer = survey.views
+    passed: list[tuple[Maxima, Floats]] = []
     for next_view in finer or [view]:
-        # Binning moves a log-likelihood by far less than this.
-        margin = 3 + 10 * view.nobs / view.points.size**2 if view.is_binned else 0.1
+        # Binning moves a log-likelihood by far less than this, except that the coarsest
+        # bins can hide part of a narrow component.
+        margin = 0.1 + view.is_binned * 10 * view.nobs / view.points.size**2
+        margin += 3 * (view.is_binned and not passed)
+        passed.append((maxima, maxima.hopes + margin))
         rows = maxima.leaders(_FINALISTS)
-        starts, hopes, view = maxima.mixtures[rows], maxima.hopes[rows], next_view
+        if len(passed) > 1:  # a large sample: one climb along a flat ridge is enough
+            behind = np.round(maxima.hopes[0] - maxima.hopes[rows], 2)
+            _, apart = np.unique(behind, return_index=True)
+            rows = [rows[i] for i in sorted(apart)]
+        starts, hopes, view = maxima.mixtures[rows], passed[-1][1][rows], next_view
         landscape = Landscape(view, layout, survey.floor)
         if view.is_binned:
-            maxima = landscape.explore(starts, maxiter, hopes + margin)
-    fit = finish(landscape, starts, hopes + margin, tol, maxiter)
+            maxima = landscape.explore(starts, maxiter, hopes)
+    fit = finish(landscape, starts, hopes, tol, maxiter)
 
-    # Maxima too low to be followed are reported as the survey found them.
-    passed_over = surveyed.hopes + margin < fit.score
-    return replace(
-        fit,
-        others=[
-            *fit.others,
-            *zip(
-                surveyed.loglikes[passed_over],
-                surveyed.scores[passed_over],
-                strict=True,
-            ),
-        ],
-    )
+    # Maxima too low to be followed are reported as they were last seen.
+    others = list(fit.others)
+    for maxima, hopes in passed:
+        low = hopes < fit.score
+        others += zip(maxima.loglikes[low], maxima.scores[low], strict=True)
+    return replace(fit, others=others)
 
 
 def best_loglike(

@@ -65,6 +65,26 @@ def on_components(
             yield note
         elif layout.k > 1:
             yield from on_size(i, held)
+            yield from _on_heaping(sample, mixture, i)
+
+
+def _on_heaping(sample: Sample, mixture: Floats, i: int) -> Iterator[Note]:
+    """A component that one repeated value makes up much of."""
+    weight, mean, sd = mixture[:, i]
+    tally = sample.tally
+    if sample.step or tally.nobs == tally.points.size:
+        return
+    share = 0.25 if 10 * sd < mixture[2].max() else 0.5
+    low, high = tally.points.searchsorted([mean - 3 * sd, mean + 3 * sd])
+    if high > low:
+        heaviest = tally.points[low + tally.counts[low:high].argmax()]
+        value, count = nearest_value(sample, heaviest)
+        if count >= max(5, share * weight * tally.nobs):
+            yield Note(
+                f"Component {i} rests on heaped values: "
+                f"{plural(count, 'observation')} equal {value:.6g}. If that is "
+                "rounding, give the model its typical step as resolution."
+            )
 
 
 def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Note]:
@@ -91,8 +111,8 @@ def _floor_note(name: str, sample: Sample, method: str) -> Note:
             "stationary point, so other software will not match it."
         )
     return Note(
-        f"{name} is on its floor, close to zero, and has no standard error. The "
-        "data do not resolve so narrow a component by this method."
+        f"{name} is on its floor, a tiny share of the sample's variance, and has no "
+        "standard error. This method cannot resolve so narrow a component."
     )
 
 
@@ -113,6 +133,15 @@ def on_order(
             f"BIC prefers. If that many are enough, the weights, means and variances "
             f"of {layout.k} are not identified and their standard errors are "
             "unreliable."
+        )
+
+
+def on_nesting(loglike: float, unrestricted: float) -> Iterator[Note]:
+    if loglike > unrestricted:
+        yield Note(
+            f"The log-likelihood is {loglike - unrestricted:.3g} above that of the free "
+            "fit, which passes over degenerate maxima. The two are not nested, "
+            "so do not compare them by likelihood ratio."
         )
 
 

@@ -9,7 +9,7 @@ from mixest._typing import Floats
 from mixest.base.estimate import Estimate
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
-from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
 from mixest.inference.refits import Refits, matched
 from mixest.inference.samples import Samples
 from mixest.normal import mle, moments
@@ -38,7 +38,13 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
     )
     refitter = Refitter(sample, layout, options, mixture)
 
-    weights, means, sds = mixture
+    weights, means, sds = mixture.copy()
+    if estimate.method == "mle" and not sample.step:
+        # A component on its floor is a point mass, with exact ties.
+        on_floor = estimate.held - layout.fixed.keys()
+        sds[[name in on_floor for name in layout.entries[2 * layout.k :]]] = (
+            POINT_MASS_SD
+        )
     by_likelihood = estimate.method == "mle" and not layout.fixed
     by_moments = estimate.method == "moments"
     return Replication(

@@ -30,7 +30,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         errors=_errors(solution, holding, sample, options.cov_type),
         df_model=layout.df,
         objective=float(solution.trace[-1]),
-        converged=solution.converged,
+        converged=all(note.kind != "convergence" for note in remarks),
         retvals={
             "iterations": solution.trace.size - 1,
             "trace": solution.trace,
@@ -38,6 +38,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         },
         notes=tuple(remarks),
         held=frozenset(holding.fixed),
+        charge=solution.charge,
         settings={
             "weights": mixture[0],
             "fixed": dict(layout.fixed),

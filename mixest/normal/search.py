@@ -22,22 +22,31 @@ _LEAST_SD = 1e-60
 
 @dataclass(frozen=True)
 class Floor:
-    """The least standard deviation, and how often an ordinary value is repeated."""
+    """The sample's finest detail, against which components are judged.
+
+    `sd` is the least standard deviation, `repeats` how often an ordinary value occurs,
+    and `spike_sd` about a tenth of a typical component's standard deviation.
+    """
 
     sd: float
     repeats: float
+    spike_sd: float
 
     @classmethod
     def of(cls, tally: Tally, step: float) -> "Floor":
-        """Half the rounding step; failing that, too small for two values to share."""
+        stride = -(-tally.points.size // 4096)
+        points = tally.points[::stride]
+        # A tenth of a normal sample typically spans 0.3 standard deviations.
+        tenth = max(points.size // 10, 1)
+        spans = np.sort(points[tenth:] - points[:-tenth])
+        spike_sd = spans[spans.size // 2] / 3
         if step:
-            return cls(max(0.5 * step, _LEAST_SD), 1.0)
+            return cls(max(0.5 * step, _LEAST_SD), 1.0, spike_sd)
         repeats = 1.0
         if tally.nobs > tally.points.size:
-            stride = -(-tally.points.size // 4096)
-            counts = np.sort(tally.counts[::stride])
-            repeats = counts[int(0.9 * (counts.size - 1))]
-        return cls(max(0.1 * tally.smallest_gap, _LEAST_SD), repeats)
+            repeats = np.sort(tally.counts[::stride])[int(0.9 * (points.size - 1))]
+        # Too small for two values to share, so no real component reaches it.
+        return cls(max(0.1 * tally.smallest_gap, _LEAST_SD), repeats, spike_sd)
 
 
 @dataclass(frozen=True)
@@ -64,7 +73,7 @@ class Landscape:
     """The likelihood of one view of the sample, under one layout."""
 
     def __init__(self, view: Tally, layout: Layout, floor: Floor) -> None:
-        self.view, self.layout, self.repeats = view, layout, floor.repeats
+        self.view, self.layout, self._detail = view, layout, floor
         # Bins have no detail finer than their nodes.
         self.floor = max(floor.sd, 0.1 * view.smallest_gap * view.is_binned)
         self.likelihood = Likelihood(view.points, view.counts, layout.k)
@@ -72,7 +81,8 @@ class Landscape:
     def tools(self, tol: float, maxiter: int) -> tuple[Climber, Ranker]:
         climber = Climber(self.likelihood, self.layout.slots, self.floor, tol, maxiter)
         nodes = self.view.points if self.view.is_binned else None
-        return climber, Ranker(climber, self.view.nobs, self.repeats, nodes)
+        repeats, spike_sd = self._detail.repeats, self._detail.spike_sd
+        return climber, Ranker(climber, self.view.nobs, repeats, spike_sd, nodes)
 
     def explore(
         self, starts: Floats, maxiter: int, hopes: Floats | None = None

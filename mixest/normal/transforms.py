@@ -95,7 +95,8 @@ class Features:
     def whitener(self, mixture: Floats) -> Floats:
         """A square root of the inverse of `covariance`."""
         values, vectors = np.linalg.eigh(self.covariance(mixture))
-        return (vectors / np.sqrt(np.maximum(values, _EIGENVALUE_FLOOR * values[-1]))).T
+        least = _EIGENVALUE_FLOOR * max(values[-1], _EIGENVALUE_FLOOR)
+        return (vectors / np.sqrt(np.maximum(values, least))).T
 
 
 def _overflow() -> ValueError:

@@ -36,6 +36,7 @@ def test_sample_and_fitted_moments():
         separated() * 1e-9,
         separated() * -1e60,
         separated() + 1e9,
+        (separated() - 1e9) * 1e-25,
         np.r_[separated(), 200],
         WAITING.rename("a long name " * 9),
     ],

@@ -3,6 +3,7 @@ import itertools
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from statsmodels.tools.sm_exceptions import EstimationWarning
 
 from mixest import NormalMixture
 from mixest.inference.refits import matched
@@ -95,7 +96,9 @@ def test_fixed_parameters_stay_fixed():
 def test_a_fragile_fit_shows_in_the_errors():
     """Three galaxies make a component, and one resample in twenty has none of them."""
     results = fit(GALAXIES, 3)
-    assert results.bootstrap(99, rng=0).bse["mean[2]"] > 3 * results.bse["mean[2]"]
+    with pytest.warns(EstimationWarning, match="about 5% of draws have none"):
+        booted = results.bootstrap(99, rng=0)
+    assert booted.bse["mean[2]"] > 3 * results.bse["mean[2]"]
 
 
 @pytest.mark.parametrize("method", ["mle", "cecf", "decf", "mgf", "moments"])
@@ -112,6 +115,10 @@ def test_an_estimator_that_never_converges_is_an_error():
         results = fit(WAITING, start_params=[0.4, 50, 80, 30, 30], maxiter=0)
     with pytest.raises(ValueError, match="failed on 200 of 200"):
         results.bootstrap(10, rng=0)
+
+
+def test_few_draws_are_noted():
+    assert "intervals only up to 90%" in fit(WAITING).bootstrap(19, rng=0).notes[1]
 
 
 def test_bad_kind():

@@ -58,7 +58,7 @@ def test_best_hope_is_that_of_the_run_with_the_largest_deviance():
 def test_charges(weight, sd, charge, credited_sd):
     climber = Climber(Likelihood(X, ONES, 2), Layout(2).slots, 1e-4, 1e-6, 10)
     mixture = np.array([[weight, 1 - weight], [X[90], 0], [sd, 1]])
-    score = Ranker(climber, 200, 1).score(mixture, 0.0)
+    score = Ranker(climber, 200, 1, 0.1).score(mixture, 0.0)
     mixture[2, 0] = credited_sd
     credit = 0 if credited_sd == sd else twins.loglike(X, ONES, mixture)
     assert score == pytest.approx(credit - charge)

@@ -5,9 +5,9 @@ import pytest
 from numpy.testing import assert_allclose
 from statsmodels.tools.sm_exceptions import EstimationWarning
 
-from mixest import NormalMixture
+from mixest import NormalMixture, datasets
 from tests import twins
-from tests.helpers import draw, fit, separated
+from tests.helpers import doubts_ignored, draw, fit, separated
 
 every_seed = pytest.mark.parametrize("seed", range(10))
 both_methods = pytest.mark.parametrize("method", ["mle", "cecf"])
@@ -163,3 +163,45 @@ def test_one_component_works_everywhere(method, constraint):
     assert (results.predict() == 0).all()
     assert "weight[0]" in results.summary().as_latex()
     assert results.dist.ppf(0.5) == pytest.approx(results.means[0])
+
+
+def with_zeros(seed=0):
+    return np.r_[np.zeros(60), np.random.default_rng(seed).normal(3, 1, 40)]
+
+
+@every_seed
+def test_a_point_mass_does_not_attract_more_components(seed):
+    with doubts_ignored():
+        selection = NormalMixture(with_zeros(seed)).select_components(4)
+    assert selection.k_components == 2
+    assert "The criteria here discount it" in selection.notes[0]
+
+
+@every_seed
+def test_both_heaps_of_censored_data_are_named(seed):
+    x = np.clip(np.random.default_rng(seed).normal(size=200), -0.5, 1)
+    _, notes = warned(x, 3)
+    for end in (-0.5, 1):
+        assert f"{np.sum(x == end)} observations equal {end}." in notes
+
+
+def test_a_point_mass_is_simulated_with_its_ties():
+    test = fit(with_zeros()).test_goodness_of_fit("ks", reps=99, rng=0)
+    # In the data and in the draws alike, the statistic is about half the mass.
+    assert np.median(test.null_distribution) == pytest.approx(test.statistic, abs=0.02)
+
+
+def test_a_spike_on_heaped_wages_is_named():
+    _, notes = warned(datasets.psid()["lwage"])
+    assert "rests on heaped values: 179 observations" in notes
+
+
+def test_what_one_outlier_spoils_is_said():
+    results = fit(np.r_[separated(), 1000], 3)
+    with pytest.warns(EstimationWarning, match="37% of draws have none of it"):
+        results.bootstrap(9, rng=0)
+    with pytest.warns(EstimationWarning, match="cannot see the shape of the rest"):
+        results.test_goodness_of_fit(reps=9, rng=0)
+    with doubts_ignored():
+        selection = results.model.select_components(3, criterion="cv")
+    assert "One held-out value decides" in selection.notes[0]

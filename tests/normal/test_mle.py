@@ -257,3 +257,20 @@ def test_fixing_the_last_weight_or_everything():
             results = model.fit_constrained(params, method)
         assert (results.df_model, results.converged) == (0, True)
         assert results.llf == pytest.approx(model.loglike(params))
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_a_restriction_that_holds_costs_nothing_in_a_weak_mixture(seed):
+    free = fit(draw(100, [0.7, 0.3], [0, 2], [1, 1], seed))
+    with doubts_ignored():
+        restricted = free.model.fit_constrained(free.params.iloc[[seed % 5]])
+    assert restricted.llf == pytest.approx(free.llf, abs=2e-3)
+
+
+def test_a_restricted_fit_above_the_free_one_is_flagged():
+    with pytest.warns(EstimationWarning) as caught:
+        results = NormalMixture(RETURNS, 3).fit_constrained(
+            {"mean[1]": 0, "sigma2[1]": 1e-12}
+        )
+    assert results.weights[1] == pytest.approx(np.mean(RETURNS == 0), abs=1e-4)
+    assert any("not nested" in str(warning.message) for warning in caught)
