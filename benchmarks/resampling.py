@@ -104,14 +104,14 @@ def two_workers() -> None:
             lambda rng: law.rvs(200, rng=rng),
             lambda x: mixest.NormalMixture(x).fit(),
             [0.5, -3, 3, 1, 3],
-            reps=10_000,
+            reps=20_000,
             rng=0,
             n_jobs=n_jobs,
         )
         seconds.append(time.perf_counter() - start)
         biases.append(study.bias)
     row(
-        "A study of 10,000 fits on two workers, their start included",
+        "A study of 20,000 fits on two workers, their start included",
         *(duration(seconds[0]), "one worker", duration(seconds[1])),
         f"{seconds[1] / seconds[0]:.2f}x",
         "identical" if biases[0].equals(biases[1]) else "DIFFERENT",

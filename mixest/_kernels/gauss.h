@@ -36,26 +36,43 @@ DISPATCH(add_chebyshev,
          (const Block *block, double middle, double scale, double *moments),
          (block, middle, scale, moments))
 
-/* Nodes at anchor + offset: the two parts keep a far box's digits. */
+/* Nodes at anchor + offset: the two parts keep a far box's digits. The arrays run
+   on for LANES past the last node, with no mass, so loops need no scalar tail. */
 typedef struct {
     const double *anchors, *offsets, *masses;
     ptrdiff_t size;
 } Nodes;
 
+INLINE ptrdiff_t padded(Nodes nodes) { return (nodes.size + LANES - 1) & -LANES; }
+
+/* *sum = the sum of mass * exp(rate * d^2), for each node's distance d from the first. */
+INLINE void gaussian_sum_loop(Nodes nodes, double rate, double *sum) {
+    const double anchor = nodes.anchors[0], offset = nodes.offsets[0];
+    const ptrdiff_t size = padded(nodes);
+    double total = 0;
+#pragma omp simd reduction(+ : total)
+    for (ptrdiff_t i = 0; i < size; i++) {
+        double d = (nodes.anchors[i] - anchor) + (nodes.offsets[i] - offset);
+        total += nodes.masses[i] * vector_exp(rate * d * d);
+    }
+    *sum = total;
+}
+DISPATCH(gaussian_sum, (Nodes nodes, double rate, double *sum), (nodes, rate, sum))
+
 /* sums[j] = sum of mass * z^j * exp(-z^2 / 2) for j = 0..4, where
-   z = (node - anchor - offset) * scale. */
-INLINE void gaussian_powers_loop(Nodes nodes, double anchor, double offset,
-                                 double scale, double *sums) {
+   z = (node - center) * scale. */
+INLINE void gaussian_powers_loop(Nodes nodes, double center, double scale,
+                                 double *sums) {
+    const ptrdiff_t size = padded(nodes);
     double s0 = 0, s1 = 0, s2 = 0, s3 = 0, s4 = 0;
 #pragma omp simd reduction(+ : s0, s1, s2, s3, s4)
-    for (ptrdiff_t i = 0; i < nodes.size; i++) {
-        double z = ((nodes.anchors[i] - anchor) + (nodes.offsets[i] - offset)) * scale;
+    for (ptrdiff_t i = 0; i < size; i++) {
+        double z = ((nodes.anchors[i] - center) + nodes.offsets[i]) * scale;
         double p0 = nodes.masses[i] * vector_exp(-0.5 * z * z);
         double p1 = p0 * z, p2 = p1 * z, p3 = p2 * z;
         s0 += p0, s1 += p1, s2 += p2, s3 += p3, s4 += p3 * z;
     }
     sums[0] = s0, sums[1] = s1, sums[2] = s2, sums[3] = s3, sums[4] = s4;
 }
-DISPATCH(gaussian_powers,
-         (Nodes nodes, double anchor, double offset, double scale, double *sums),
-         (nodes, anchor, offset, scale, sums))
+DISPATCH(gaussian_powers, (Nodes nodes, double center, double scale, double *sums),
+         (nodes, center, scale, sums))

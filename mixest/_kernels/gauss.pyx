@@ -11,6 +11,7 @@ from .vector cimport BLOCK_ROWS, Block, add_exactly, check_interrupt, load_block
 cdef extern from "gauss.h" nogil:
     enum:
         BOX_NODES
+        LANES
 
     ctypedef struct Nodes:
         const double* anchors
@@ -22,16 +23,17 @@ cdef extern from "gauss.h" nogil:
         int path, const Block* block, double middle, double scale, double* moments
     )
     void gaussian_powers(
-        int path, Nodes nodes, double anchor, double offset, double scale, double* sums
+        int path, Nodes nodes, double center, double scale, double* sums
     )
+    void gaussian_sum(int path, Nodes nodes, double rate, double* total)
 
 
 # Beyond this many sds a Gaussian is below 1e-19 of its peak.
 cdef double REACH = 9.4
 
 _angles = np.pi * (np.arange(BOX_NODES, 0, -1) - 0.5) / BOX_NODES
-_to_masses = np.cos(np.outer(_angles, np.arange(BOX_NODES))) * (2.0 / BOX_NODES)
-_to_masses[:, 0] /= 2
+_to_masses = np.cos(np.outer(np.arange(BOX_NODES), _angles)) * (2.0 / BOX_NODES)
+_to_masses[0] /= 2
 cdef const double[::1] CHEBYSHEV_NODES = np.cos(_angles)
 cdef const double[:, ::1] MOMENTS_TO_MASSES = _to_masses
 
@@ -79,7 +81,8 @@ cdef class GaussTransform:
                 stop = _box_end(points, start, 2 * sqrt(decay))
                 capacity += min(stop - start, BOX_NODES)
                 start = stop
-        self.anchors, self.offsets, self.masses = np.empty((3, max(capacity, room)))
+        capacity = max(capacity, room)
+        self.anchors, self.offsets, self.masses = np.empty((3, capacity + LANES))
         with nogil:
             self.condense(points, counts, decay)
 
@@ -95,7 +98,9 @@ cdef class GaussTransform:
     ) except -1 nogil:
         cdef Py_ssize_t i, p, row, start = 0, stop
         cdef double moments[BOX_NODES]
-        cdef double middle, half, mass
+        cdef double masses[BOX_NODES]
+        cdef const double* to_masses = &MOMENTS_TO_MASSES[0, 0]
+        cdef double middle, half
         cdef Block block
 
         self.decay, self.size, self.nobs = decay, 0, 0
@@ -121,14 +126,18 @@ cdef class GaussTransform:
                     )
                     add_chebyshev(path(), &block, middle, 1 / half, moments)
                     row += BLOCK_ROWS
+                memset(masses, 0, sizeof(masses))
+                for p in range(BOX_NODES):
+                    for i in range(BOX_NODES):
+                        masses[i] += moments[p] * to_masses[p * BOX_NODES + i]
                 for i in range(BOX_NODES):
-                    mass = 0
-                    for p in range(BOX_NODES):
-                        mass += MOMENTS_TO_MASSES[i, p] * moments[p]
-                    self._add_node(middle, half * CHEBYSHEV_NODES[i], mass)
+                    self._add_node(middle, half * CHEBYSHEV_NODES[i], masses[i])
                 self.nobs += moments[0]
             check_interrupt(&self.work_done, 60.0 * (stop - start))
             start = stop
+        for i in range(LANES):
+            self._add_node(self.anchors[self.size - 1], 0, 0)
+        self.size -= LANES
         return 0
 
     cdef void _add_node(self, double anchor, double offset, double mass) noexcept nogil:
@@ -142,13 +151,12 @@ cdef class GaussTransform:
         cdef Nodes nodes = Nodes(
             &self.anchors[0], &self.offsets[0], &self.masses[0], self.size
         )
-        gaussian_powers(path(), nodes, center, 0, 1 / sd, sums)
+        gaussian_powers(path(), nodes, center, 1 / sd, sums)
 
     cdef double sum_pairs(self, double decay) except -1 nogil:
         cdef Py_ssize_t i, stop = 0
-        cdef double sd = sqrt(2 * decay), total = 0, lost = 0
-        cdef double reach = REACH * sd + 2 * sqrt(self.decay)
-        cdef double sums[5]
+        cdef double reach = REACH * sqrt(2 * decay) + 2 * sqrt(self.decay)
+        cdef double total = 0, lost = 0, row
         cdef Nodes above
         for i in range(self.size):
             while stop < self.size and self.anchors[stop] - self.anchors[i] <= reach:
@@ -156,9 +164,7 @@ cdef class GaussTransform:
             above = Nodes(
                 &self.anchors[i], &self.offsets[i], &self.masses[i], stop - i
             )
-            gaussian_powers(
-                path(), above, self.anchors[i], self.offsets[i], 1 / sd, sums
-            )
-            add_exactly(&total, &lost, self.masses[i] * (2 * sums[0] - self.masses[i]))
+            gaussian_sum(path(), above, -0.25 / decay, &row)
+            add_exactly(&total, &lost, self.masses[i] * (2 * row - self.masses[i]))
             check_interrupt(&self.work_done, 40.0 * (stop - i + 8))
         return total

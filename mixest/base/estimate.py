@@ -37,6 +37,7 @@ class Estimate:
     method: str
     names: tuple[str, ...]
     params: Floats
+    weights: Floats
     errors: Errors | None
     df_model: float
     objective: float

@@ -157,7 +157,7 @@ def _on_rounding(sample: Sample) -> list[Note]:
 def _on_fragility(
     estimate: Estimate, replication: Replication, draws: Draws
 ) -> list[Note]:
-    notes, weights = [], estimate.settings["weights"]
+    notes, weights = [], estimate.weights
     absent = math.exp(-replication.sample.nobs * weights.min())
     if absent > 0.01 and weights.size > 1:
         notes.append(

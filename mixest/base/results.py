@@ -55,11 +55,6 @@ class MixtureResults(ABC):
 
     @property
     @abstractmethod
-    def weights(self) -> Floats:
-        """The weight of every component, the last included."""
-
-    @property
-    @abstractmethod
     def components(self) -> tuple[Distribution, ...]:
         """The law of each component."""
 
@@ -96,6 +91,11 @@ class MixtureResults(ABC):
     def k_components(self) -> int:
         """The number of components."""
         return self.model.k_components
+
+    @property
+    def weights(self) -> Floats:
+        """The weight of every component, the last included."""
+        return self._estimate.weights.copy()
 
     @property
     def means(self) -> Floats:

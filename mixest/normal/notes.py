@@ -139,8 +139,8 @@ def on_order(
 def on_nesting(loglike: float, unrestricted: float) -> Iterator[Note]:
     if loglike > unrestricted:
         yield Note(
-            f"The log-likelihood is {loglike - unrestricted:.3g} above that of the free "
-            "fit, which passes over degenerate maxima. The two are not nested, "
+            f"The log-likelihood is {loglike - unrestricted:.3g} above that of the "
+            "free fit, which passes over degenerate maxima. The two are not nested, "
             "so do not compare them by likelihood ratio."
         )
 

@@ -26,7 +26,7 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
     settings = estimate.settings
     layout = Layout(layout.k, layout.constraint, settings["fixed"])
     mixture = to_mixture(layout.rows(estimate.params), sample)
-    mixture[0] = settings["weights"]
+    mixture[0] = estimate.weights
     options = Options(
         estimate.method,
         "none",

@@ -27,6 +27,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         method=method,
         names=layout.names,
         params=layout.params(mixture, sample),
+        weights=mixture[0],
         errors=_errors(solution, holding, sample, options.cov_type),
         df_model=layout.df,
         objective=float(solution.trace[-1]),
@@ -40,7 +41,6 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         held=frozenset(holding.fixed),
         charge=solution.charge,
         settings={
-            "weights": mixture[0],
             "fixed": dict(layout.fixed),
             "maxiter": options.maxiter,
             "tol": options.tol,

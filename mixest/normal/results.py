@@ -29,10 +29,6 @@ class NormalMixtureResults(MixtureResults):
         _, means, variances = self.model._layout.rows(self._estimate.params)
         return NormalMixtureDistribution(self.weights, means, variances)
 
-    @property
-    def weights(self) -> Floats:
-        return self._estimate.settings["weights"].copy()
-
     @cached_property
     def components(self) -> tuple[NormalMixtureDistribution, ...]:
         return tuple(

@@ -15,24 +15,10 @@ from mixest.base.sample import Sample, Tally
 from mixest.symmetric import kernel, notes, scale_mixture
 from mixest.symmetric.cnm import Problem
 from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import Pilot, best_pilot, pilots
 
 VIEW_SIZE = 256
-
-
-@dataclass(frozen=True)
-class Options:
-    """`tuning` is the least scale or the bandwidth, and `factor` scales its default.
-
-    `start` is a row of weights and a row of locations, or a whole earlier fit.
-    """
-
-    method: str
-    maxiter: int
-    tol: float
-    tuning: float | None = None
-    factor: float = 1.0
-    start: Floats | SymmetricFit | None = None
 
 
 @dataclass(frozen=True)
@@ -73,7 +59,7 @@ def _pilots(
 
 def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
     views, start = resolutions(sample.tally, VIEW_SIZE), options.start
-    min_scale, orders = options.tuning, []
+    min_scale, orders = options.length_in(sample), []
     if isinstance(start, SymmetricFit) and min_scale:
         packed = scale_mixture.packed_fit(start)
     else:
@@ -115,9 +101,10 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
     views = resolutions(sample.tally, VIEW_SIZE)
     found = _pilots(sample, views[0], k, options.start)
     pilot = found[-1]
-    bandwidth = options.tuning or options.factor * kernel.default_bandwidth(
-        pilot, sample.nobs, sample.step
-    )
+    bandwidth = options.length_in(sample)
+    if bandwidth is None:
+        rule = kernel.default_bandwidth(pilot, sample.nobs, sample.step)
+        bandwidth = 0.5 * rule if options.tuning == "undersmooth" else rule
     result = kernel.solve(sample.tally, pilot, bandwidth, options.tol, options.maxiter)
 
     def remarks() -> Iterator[Note]:

@@ -8,6 +8,10 @@ from mixest._typing import Floats
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 
 
+def param_names(k: int) -> list[str]:
+    return [f"weight[{i}]" for i in range(k - 1)] + [f"location[{i}]" for i in range(k)]
+
+
 @dataclass(frozen=True)
 class SymmetricFit:
     """Weights and locations, and the common law as a normal mixture about zero.

@@ -1,31 +1,18 @@
 """The symmetric mixture model."""
 
 import copy
-import math
-from typing import Any, Self
+from dataclasses import replace
+from typing import Self
 
-import numpy as np
 from numpy.typing import ArrayLike
 
-from mixest._checks import as_params, check_choice, check_integer, check_positive
-from mixest._typing import Floats
-from mixest.base.estimate import Errors, Estimate
-from mixest.base.information import analytic_errors
+from mixest._checks import check_integer
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
-from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
-from mixest.symmetric import notes, scale_mixture
-from mixest.symmetric.cnm import Problem
-from mixest.symmetric.estimators import Options, Solution, solve
+from mixest.symmetric.fit import param_names
+from mixest.symmetric.options import check_options
+from mixest.symmetric.report import estimate
 from mixest.symmetric.results import SymmetricMixtureResults
-
-# The covariances that each method offers, its default first.
-_COV_TYPES = {
-    "scale_mixture": ("oim", "opg", "robust", "bootstrap", "none"),
-    "kernel": ("bootstrap", "none"),
-}
-# For min_scale and the bandwidth, in units of the sample's standard deviation.
-_TUNING_LIMITS = (1e-50, 1e3)
 
 
 class SymmetricMixture(MixtureModel):
@@ -75,8 +62,7 @@ class SymmetricMixture(MixtureModel):
 
     @property
     def param_names(self) -> list[str]:
-        weights = [f"weight[{i}]" for i in range(self._k - 1)]
-        return weights + [f"location[{i}]" for i in range(self._k)]
+        return param_names(self._k)
 
     def fit(
         self,
@@ -131,37 +117,19 @@ class SymmetricMixture(MixtureModel):
         >>> model.fit("kernel", bandwidth=0.25).locations.round(2)
         array([12.52, 14.49])
         """
-        offered = _COV_TYPES[check_choice(method, "method", _COV_TYPES)]
-        cov_type = offered[0] if cov_type is None else cov_type
-        check_choice(cov_type, f"For method {method!r}, cov_type", offered)
-        by_kernel = method == "kernel"
-        if (min_scale if by_kernel else bandwidth) is not None:
-            name = "min_scale" if by_kernel else "bandwidth"
-            raise ValueError(
-                f"{name} does not apply to method={method!r}; leave it out."
-            )
-        name, tuning = (
-            ("bandwidth", bandwidth) if by_kernel else ("min_scale", min_scale)
-        )
-        if undersmooth := by_kernel and isinstance(tuning, str):
-            check_choice(tuning, name, ("undersmooth",))
-            tuning = None
-        maxiter = (5000 if by_kernel else 100) if maxiter is None else maxiter
-        options = Options(
+        options = check_options(
+            self._sample,
+            self._k,
             method,
-            min(check_integer(maxiter, "maxiter", least=0), 2**31),
-            check_positive(tol, "tol"),
-            None if tuning is None else self._standard_length(tuning, name),
-            0.5 if undersmooth else 1.0,
-            None if start_params is None else self._start(start_params),
+            cov_type,
+            maxiter,
+            tol,
+            start_params,
+            {"min_scale": min_scale, "bandwidth": bandwidth},
         )
-        solution = solve(self._sample, self._k, options)
-        used = {
-            name: solution.tuning * self._sample.scale if tuning is None else tuning
-        }
-        results = SymmetricMixtureResults(
-            self, self._estimate(solution, options, cov_type, used)
-        )
+        found = estimate(self._sample, self._k, options)
+        found = replace(found, notes=(*found.notes, *self._input_notes()))
+        results = SymmetricMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))
         return results
 
@@ -170,70 +138,3 @@ class SymmetricMixture(MixtureModel):
         model = copy.copy(self)
         model._sample, model._k = sample, k
         return model
-
-    def _standard_length(self, length: Any, argument: str) -> float:
-        standard = check_positive(length, argument) / self._sample.scale
-        if not _TUNING_LIMITS[0] <= standard <= _TUNING_LIMITS[1]:
-            raise ValueError(
-                f"{argument} is {length:g}, but is in the data's units, and their "
-                f"standard deviation is {self._sample.scale:.3g}; check its size."
-            )
-        return standard
-
-    def _start(self, start_params: Any) -> Floats:
-        values = as_params(start_params, "start_params", self.param_names)
-        free, locations = np.split(values, [self._k - 1])
-        weights = np.append(free, 1 - free.sum())
-        locations = (locations - self._sample.center) / self._sample.scale
-        if weights.min() <= 0 or np.abs(locations).max() > 1e12:
-            raise ValueError(
-                f"start_params gives the weights {weights}, the last being 1 less the "
-                "others; all must be positive, with locations on the scale of the data."
-            )
-        return np.array([weights, locations])
-
-    def _estimate(
-        self, solution: Solution, options: Options, cov_type: str, used: dict[str, Any]
-    ) -> Estimate:
-        sample, shift = self._sample, self._sample.log_jacobian
-        fit = solution.fit.rescaled(sample.scale, sample.center)
-        return Estimate(
-            method=options.method,
-            names=tuple(self.param_names),
-            params=np.concatenate([fit.weights[:-1], fit.locations]),
-            errors=self._errors(solution, cov_type),
-            df_model=math.nan,
-            objective=solution.trace[-1] + shift if solution.trace.size else math.nan,
-            converged=solution.converged,
-            retvals={
-                "iterations": solution.iterations,
-                "trace": solution.trace + shift,
-                "optima": solution.optima + shift,
-            },
-            notes=(
-                *on_convergence(solution.converged, options.maxiter),
-                *notes.on_components(solution.fit, sample),
-                *solution.notes,
-                *self._input_notes(),
-            ),
-            settings={
-                "weights": fit.weights,
-                "common": fit.common,
-                "max_gradient": solution.max_gradient,
-                "maxiter": options.maxiter,
-                "tol": options.tol,
-                "clear": solution.clear,
-                **used,
-            },
-        )
-
-    def _errors(self, solution: Solution, cov_type: str) -> Errors | None:
-        names, k = self.param_names, self._k
-        if cov_type == "bootstrap":
-            return None
-        if cov_type == "none":
-            return Errors(cov_type, np.full((len(names),) * 2, np.nan))
-        problem = Problem(self._sample.tally, k, solution.tuning)
-        cov = scale_mixture.covariance(problem, solution.fit, cov_type)
-        units = np.repeat([1, self._sample.scale], [k - 1, k])
-        return analytic_errors(cov_type, cov * units * units[:, None], names)

@@ -12,8 +12,9 @@ from mixest.base.sample import Sample
 from mixest.inference.refits import Refits
 from mixest.inference.samples import Samples
 from mixest.symmetric import scale_mixture
-from mixest.symmetric.estimators import VIEW_SIZE, Options, default_min_scale, solve
+from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
 from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import pilots
 
 

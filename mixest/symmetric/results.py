@@ -12,8 +12,8 @@ from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.symmetric.cnm import Problem
-from mixest.symmetric.estimators import Options
 from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.options import Options
 from mixest.symmetric.refit import replication
 from mixest.symmetric.scale_mixture import packed_fit
 
@@ -33,18 +33,13 @@ class SymmetricMixtureResults(MixtureResults):
 
     @cached_property
     def _fit(self) -> SymmetricFit:
-        settings, k = self._estimate.settings, self.k_components
-        locations = self._estimate.params[k - 1 :]
-        return SymmetricFit(settings["weights"], locations, settings["common"])
+        locations = self._estimate.params[self.k_components - 1 :]
+        return SymmetricFit(self.weights, locations, self._estimate.settings["common"])
 
     @cached_property
     def _standard_fit(self) -> SymmetricFit:
         sample = self.model._sample
         return self._fit.rescaled(1, -sample.center).rescaled(1 / sample.scale, 0)
-
-    @property
-    def weights(self) -> Floats:
-        return self._fit.weights.copy()
 
     @property
     def locations(self) -> Floats:
@@ -129,9 +124,10 @@ class SymmetricMixtureResults(MixtureResults):
         tuning = self.bandwidth if self.method == "kernel" else self.min_scale
         options = Options(
             self.method,
+            "none",
             settings["maxiter"],
             max(settings["tol"], _REFIT_TOLERANCE),
-            tuning / sample.scale,
+            tuning,
             start=self._standard_fit if settings["clear"] else None,
         )
         return replication(sample, self._standard_fit, options)

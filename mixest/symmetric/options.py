@@ -1,0 +1,92 @@
+"""The checked arguments of ``SymmetricMixture.fit``."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixest._checks import as_params, check_choice, check_integer, check_positive
+from mixest._typing import Floats
+from mixest.base.sample import Sample
+from mixest.symmetric.fit import SymmetricFit, param_names
+
+# For each method: the name of its tuning, its default maxiter, and the covariances
+# that it offers, the default first.
+TUNINGS = {"scale_mixture": "min_scale", "kernel": "bandwidth"}
+_MAXITERS = {"scale_mixture": 100, "kernel": 5000}
+_COV_TYPES = {
+    "scale_mixture": ("oim", "opg", "robust", "bootstrap", "none"),
+    "kernel": ("bootstrap", "none"),
+}
+# For the tuning, in units of the sample's standard deviation.
+_TUNING_LIMITS = (1e-50, 1e3)
+
+
+@dataclass(frozen=True)
+class Options:
+    """`tuning` is the least scale or the bandwidth, in the data's units.
+
+    `start` is a row of weights and a row of locations, or a whole earlier fit.
+    """
+
+    method: str
+    cov_type: str
+    maxiter: int
+    tol: float
+    tuning: float | str | None = None
+    start: Floats | SymmetricFit | None = None
+
+    def length_in(self, sample: Sample) -> float | None:
+        """The tuning in standard units, if it was given as a number."""
+        return self.tuning / sample.scale if isinstance(self.tuning, float) else None
+
+
+def check_options(
+    sample: Sample,
+    k: int,
+    method: str,
+    cov_type: str | None,
+    maxiter: int | None,
+    tol: float,
+    start_params: Any,
+    tunings: dict[str, Any],
+) -> Options:
+    name = TUNINGS[check_choice(method, "method", TUNINGS)]
+    for other, value in tunings.items():
+        if other != name and value is not None:
+            raise ValueError(f"{other} does not apply to method={method!r}; omit it.")
+    offered = _COV_TYPES[method]
+    cov_type = offered[0] if cov_type is None else cov_type
+    maxiter = _MAXITERS[method] if maxiter is None else maxiter
+    return Options(
+        method,
+        check_choice(cov_type, f"For method {method!r}, cov_type", offered),
+        min(check_integer(maxiter, "maxiter", least=0), 2**31),
+        check_positive(tol, "tol"),
+        _check_tuning(tunings[name], name, sample),
+        None if start_params is None else _check_start(start_params, k, sample),
+    )
+
+
+def _check_tuning(value: Any, name: str, sample: Sample) -> float | str | None:
+    if value is None or (name == "bandwidth" and isinstance(value, str)):
+        return check_choice(value, name, (None, "undersmooth"))
+    low, high = _TUNING_LIMITS
+    if not low <= check_positive(value, name) / sample.scale <= high:
+        raise ValueError(
+            f"{name} is {value:g}, but is in the data's units, and their standard "
+            f"deviation is {sample.scale:.3g}; check its size."
+        )
+    return float(value)
+
+
+def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
+    values = as_params(start_params, "start_params", param_names(k))
+    weights = np.append(values[: k - 1], 1 - values[: k - 1].sum())
+    locations = (values[k - 1 :] - sample.center) / sample.scale
+    if weights.min() <= 0 or np.abs(locations).max() > 1e12:
+        raise ValueError(
+            f"start_params gives the weights {weights}, the last being 1 less the "
+            "others; all must be positive, with locations on the scale of the data."
+        )
+    return np.array([weights, locations])

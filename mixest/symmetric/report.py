@@ -1,0 +1,63 @@
+"""Put a solution into the data's units, with its errors and its notes."""
+
+import math
+
+import numpy as np
+
+from mixest.base.estimate import Errors, Estimate
+from mixest.base.information import analytic_errors
+from mixest.base.notes import on_convergence
+from mixest.base.sample import Sample
+from mixest.symmetric import notes, scale_mixture
+from mixest.symmetric.cnm import Problem
+from mixest.symmetric.estimators import Solution, solve
+from mixest.symmetric.fit import param_names
+from mixest.symmetric.options import TUNINGS, Options
+
+
+def estimate(sample: Sample, k: int, options: Options) -> Estimate:
+    solution, shift = solve(sample, k, options), sample.log_jacobian
+    fit = solution.fit.rescaled(sample.scale, sample.center)
+    given = isinstance(options.tuning, float)
+    tuning = options.tuning if given else float(solution.tuning * sample.scale)
+    return Estimate(
+        method=options.method,
+        names=tuple(param_names(k)),
+        params=np.concatenate([fit.weights[:-1], fit.locations]),
+        weights=fit.weights,
+        errors=_errors(solution, sample, k, options.cov_type),
+        df_model=math.nan,
+        objective=float(solution.trace[-1] + shift)
+        if solution.trace.size
+        else math.nan,
+        converged=solution.converged,
+        retvals={
+            "iterations": solution.iterations,
+            "trace": solution.trace + shift,
+            "optima": solution.optima + shift,
+        },
+        notes=(
+            *on_convergence(solution.converged, options.maxiter),
+            *notes.on_components(solution.fit, sample),
+            *solution.notes,
+        ),
+        settings={
+            TUNINGS[options.method]: tuning,
+            "common": fit.common,
+            "max_gradient": solution.max_gradient,
+            "maxiter": options.maxiter,
+            "tol": options.tol,
+            "clear": solution.clear,
+        },
+    )
+
+
+def _errors(solution: Solution, sample: Sample, k: int, cov_type: str) -> Errors | None:
+    if cov_type == "bootstrap":
+        return None
+    if cov_type == "none":
+        return Errors(cov_type, np.full((2 * k - 1,) * 2, np.nan))
+    problem = Problem(sample.tally, k, solution.tuning)
+    cov = scale_mixture.covariance(problem, solution.fit, cov_type)
+    units = np.repeat([1, sample.scale], [k - 1, k])
+    return analytic_errors(cov_type, cov * units * units[:, None], param_names(k))
