@@ -135,7 +135,7 @@ cdef class GaussTransform:
                 self.nobs += moments[0]
             check_interrupt(&self.work_done, 60.0 * (stop - start))
             start = stop
-        for i in range(LANES):
+        for _ in range(LANES):
             self._add_node(self.anchors[self.size - 1], 0, 0)
         self.size -= LANES
         return 0
