@@ -42,7 +42,7 @@ def deal(counts: Floats, rng: np.random.Generator) -> list[Floats]:
         raise ValueError("Cross-validation takes under 1e9 observations; use BIC.")
     dealt = []
     for remaining in range(folds, 0, -1):
-        fold = rng.multivariate_hypergeometric(left, left.sum() // remaining)
+        fold = rng.multivariate_hypergeometric(left, int(left.sum()) // remaining)
         dealt.append(fold.astype(float))
         left -= fold
     return dealt

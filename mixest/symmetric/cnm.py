@@ -91,7 +91,7 @@ class Problem:
             )
             peaks, heights = self.peaks(packed)
             trace.append(loglike)
-            converged = settled and heights.max() <= limit
+            converged = settled and bool(heights.max() <= limit)
             if converged or len(trace) > maxiter:
                 return Climb(packed, np.array(trace), heights.max(), converged)
             packed = self._constrained_newton(packed, loglike, peaks[heights > limit])
