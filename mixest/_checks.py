@@ -167,6 +167,17 @@ def check_fraction(value: Any, argument: str) -> float:
     return float(value)
 
 
+def check_maxiter(maxiter: Any) -> int:
+    """Capped at a number that the kernels can hold."""
+    return min(check_integer(maxiter, "maxiter", least=0), 2**31)
+
+
+def check_cov_type(cov_type: str | None, method: str, offered: Sequence[str]) -> str:
+    """The first that is offered is the default."""
+    cov_type = offered[0] if cov_type is None else cov_type
+    return check_choice(cov_type, f"For method {method!r}, cov_type", offered)
+
+
 def plural(count: SupportsFloat, noun: str) -> str:
     """'1 value', '2,000 values'."""
     return f"{float(count):,.0f} {noun}{'' if count == 1 else 's'}"

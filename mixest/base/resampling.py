@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from mixest.base.sample import Sample
 from mixest.distributions.base import Distribution
 from mixest.inference.bootstrap import bootstrap_params
 from mixest.inference.draws import Draws, Plan
-from mixest.inference.goodness_of_fit import Battery, null_draws
+from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
 from mixest.inference.refits import Refit, Refits, Source
 from mixest.inference.samples import Resampler, Samples, simulator
 from mixest.inference.selection import likelihood_ratio_draws
@@ -24,8 +25,6 @@ KINDS = ("nonparametric", "parametric")
 
 # Failures beyond this share of the attempts select the draws enough to bias them.
 _MANY_FAILURES = 0.1
-# In units of the sample's variance. Beyond these the statistic has no digits left.
-_DECAY_LIMITS = (1e-30, 1e4)
 
 
 @dataclass(frozen=True)
@@ -34,7 +33,7 @@ class Replication:
 
     `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
     block of one. `limit_order` is the first moment that a fit by moments does not
-    match. `likelihood_ratios` compares k with k + 1 components, where that applies.
+    match. `likelihood_ratio` compares k with k + 1 components, where that applies.
     """
 
     sample: Sample
@@ -43,7 +42,7 @@ class Replication:
     refit: Refit
     description: str
     limit_order: int | None = None
-    likelihood_ratios: Callable[[Samples], Floats] | None = None
+    likelihood_ratio: Callable[[Sample], float] | None = None
 
     @property
     def data(self) -> Samples:
@@ -91,7 +90,7 @@ def test_fit(
     data, fitted = replication.data, replication.fitted
     divisor = battery.scales(data, fitted)[0]
     for value in battery.decays[np.isfinite(battery.decays)]:
-        if not _DECAY_LIMITS[0] <= value * divisor**2 <= _DECAY_LIMITS[1]:
+        if not DECAY_LIMITS[0] <= value * divisor**2 <= DECAY_LIMITS[1]:
             raise ValueError(
                 f"decay is {value:g}, but with scale={scale!r} the data have variance "
                 f"{divisor**-2:.3g}; try about a quarter of that."
@@ -118,11 +117,12 @@ def test_fit(
 def test_order(
     replication: Replication, k: int, plan: Plan
 ) -> tuple[HypothesisTest, list[Note]]:
-    if (ratios := replication.likelihood_ratios) is None:
+    if replication.likelihood_ratio is None:
         raise ValueError(
             "test_components compares maximised likelihoods; call it on the default "
             "fit, with nothing fixed."
         )
+    ratios = partial(_ratios, replication.likelihood_ratio, replication.sample, k)
     draws = likelihood_ratio_draws(replication.source("parametric"), ratios, plan)
     notes = _on_failures(draws) + _on_rounding(replication.sample)
     test = HypothesisTest(
@@ -134,6 +134,19 @@ def test_order(
         notes=[note.text for note in notes],
     )
     return test, notes
+
+
+def _ratios(
+    ratio: Callable[[Sample], float], original: Sample, k: int, samples: Samples
+) -> Floats:
+    """`ratio` for each sample; NaN if it has too few values for k + 1 components."""
+    ratios = np.full(len(samples), np.nan)
+    for i in range(len(samples)):
+        sample = original.like(samples.points[i], samples.counts[i])
+        if sample.tally.points.size > k + 1:
+            ratios[i] = ratio(sample)
+    ratios[ratios < 1e-4] = 0  # the same maximum twice, and so a tie
+    return ratios
 
 
 def _on_failures(draws: Draws) -> list[Note]:

@@ -134,7 +134,8 @@ class MixtureResults(ABC):
     def _all_notes(self, errors: bool) -> tuple[Note, ...]:
         """With `errors`, run any bootstrap that is due, so as to report on it."""
         known = self._errors if errors else self._estimate.errors
-        return self._estimate.notes + (known.notes if known else ())
+        on_errors = known.notes if known else ()
+        return (*self._estimate.notes, *self.model._input_notes(), *on_errors)
 
     @property
     def nobs(self) -> int:

@@ -1,6 +1,7 @@
 """Run many random draws: in blocks, in parallel, and the same way every time."""
 
 import numbers
+import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
@@ -151,11 +152,7 @@ def run_jobs(
     parallel = Parallel(n_jobs, return_as="generator" if streams else "list")
     # Each job is one opaque object, so that Dask sends its data with it. Data that
     # it had scattered in advance would be lost with a worker.
-    return parallel(delayed(_run)(job) for job in jobs)
-
-
-def _run(job: Callable[[], Block]) -> Block:
-    return job()
+    return parallel(delayed(operator.call)(job) for job in jobs)
 
 
 @contextmanager

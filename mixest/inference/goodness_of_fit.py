@@ -24,6 +24,8 @@ from mixest.inference.samples import Samples
 
 STATISTICS = ("ecf", "cvm", "ad", "ks", "watson")
 SCALES = ("sd", "component", None)
+# In units of the sample's variance. Beyond these the distance has no digits left.
+DECAY_LIMITS = (1e-30, 1e4)
 
 
 @dataclass(frozen=True)

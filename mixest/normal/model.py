@@ -2,7 +2,6 @@
 
 import copy
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -207,9 +206,7 @@ class NormalMixture(MixtureModel):
 
     def _fit(self, layout: Layout, *arguments: Any) -> NormalMixtureResults:
         options = check_options(self._sample, layout, *arguments)
-        found = estimate(self._sample, layout, options)
-        found = replace(found, notes=(*found.notes, *self._input_notes()))
-        return NormalMixtureResults(self, found)
+        return NormalMixtureResults(self, estimate(self._sample, layout, options))
 
     def _respecified(self, k: int, sample: Sample) -> Self:
         model = copy.copy(self)

@@ -5,9 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from mixest._checks import as_finite, check_choice, check_integer, check_positive
+from mixest._checks import (
+    as_finite,
+    check_choice,
+    check_cov_type,
+    check_maxiter,
+    check_positive,
+)
 from mixest._typing import Floats
 from mixest.base.sample import Sample
+from mixest.inference.goodness_of_fit import DECAY_LIMITS
 from mixest.normal.cecf_covariance import CRITERIA
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, to_mixture
@@ -15,8 +22,6 @@ from mixest.normal.transforms import default_grid
 
 METHODS = ("mle", "cecf", "decf", "mgf", "moments")
 
-# In units of the sample's variance. Beyond these the distance has no digits left.
-_DECAY_LIMITS = (1e-30, 1e4)
 _MAX_GRID = 200
 
 
@@ -46,8 +51,7 @@ def check_options(
 ) -> Options:
     check_choice(method, "method", METHODS)
     offered = ("oim", "opg") * (method == "mle") + ("robust", "bootstrap", "none")
-    cov_type = offered[0] if cov_type is None else cov_type
-    check_choice(cov_type, f"For method {method!r}, cov_type", offered)
+    cov_type = check_cov_type(cov_type, method, offered)
     if decay is not None and method != "cecf":
         raise ValueError('decay applies only to method="cecf"; leave it out.')
     if grid is not None and method not in ("decf", "mgf"):
@@ -62,7 +66,7 @@ def check_options(
     return Options(
         method,
         cov_type,
-        min(check_integer(maxiter, "maxiter", least=0), 2**31),
+        check_maxiter(maxiter),
         check_positive(tol, "tol"),
         start,
         _check_decay(decay, sample) if method == "cecf" else None,
@@ -106,7 +110,7 @@ def _check_decay(decay: Any, sample: Sample) -> float | str:
     if decay is None or isinstance(decay, str):
         return check_choice("det" if decay is None else decay, "decay", CRITERIA)
     variance = sample.scale**2
-    low, high = (limit * variance for limit in _DECAY_LIMITS)
+    low, high = (limit * variance for limit in DECAY_LIMITS)
     if not low <= check_positive(decay, "decay") <= high:
         raise ValueError(
             f"decay is {decay:g}, but is in the data's squared units, and their "

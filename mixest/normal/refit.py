@@ -54,7 +54,7 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
         refit=refitter,
         description=_description(layout),
         limit_order=moments.first_unmatched(layout) if by_moments else None,
-        likelihood_ratios=refitter.likelihood_ratios if by_likelihood else None,
+        likelihood_ratio=refitter.likelihood_ratio if by_likelihood else None,
     )
 
 
@@ -108,23 +108,13 @@ class Refitter:
             return np.nan
         return solution.mixture if solution.converged else np.nan
 
-    def likelihood_ratios(self, samples: Samples) -> Floats:
-        """Twice the gain in log-likelihood from one more component, in each sample."""
+    def likelihood_ratio(self, sample: Sample) -> float:
+        """Twice the gain in log-likelihood from one more component."""
         larger = unfixed_layout(self.layout.k + 1, self.layout.constraint)
         limits = self.options.tol, self.options.maxiter
-        ratios = np.full(len(samples), np.nan)
-        for i in range(len(samples)):
-            sample = self.sample.like(samples.points[i], samples.counts[i])
-            if sample.tally.points.size > larger.k:
-                survey = mle.Survey.of(sample, larger, self.options.maxiter)
-                null = mle.best_loglike(
-                    sample, self.layout, survey.one_fewer(), *limits
-                )
-                ratios[i] = 2 * (
-                    mle.best_loglike(sample, larger, survey, *limits) - null
-                )
-        ratios[ratios < 1e-4] = 0
-        return ratios
+        survey = mle.Survey.of(sample, larger, self.options.maxiter)
+        null = mle.best_loglike(sample, self.layout, survey.one_fewer(), *limits)
+        return 2 * (mle.best_loglike(sample, larger, survey, *limits) - null)
 
     def collect(self, mixtures: Floats) -> Refits:
         """`mixtures` are NaN where the estimator failed."""

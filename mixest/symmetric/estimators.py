@@ -54,7 +54,7 @@ def _pilots(
     if isinstance(start, SymmetricFit):
         start = np.array([start.weights, start.locations])
     found = best_pilot(view, start[None], sample.step)
-    return [Pilot(start[0], start[1], found.scale, found.score)]
+    return [Pilot(start[0], start[1], found.scale)]
 
 
 def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:

@@ -1,7 +1,6 @@
 """The symmetric mixture model."""
 
 import copy
-from dataclasses import replace
 from typing import Self
 
 from numpy.typing import ArrayLike
@@ -128,7 +127,6 @@ class SymmetricMixture(MixtureModel):
             {"min_scale": min_scale, "bandwidth": bandwidth},
         )
         found = estimate(self._sample, self._k, options)
-        found = replace(found, notes=(*found.notes, *self._input_notes()))
         results = SymmetricMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))
         return results

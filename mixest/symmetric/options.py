@@ -5,7 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mixest._checks import as_params, check_choice, check_integer, check_positive
+from mixest._checks import (
+    as_params,
+    check_choice,
+    check_cov_type,
+    check_maxiter,
+    check_positive,
+)
 from mixest._typing import Floats
 from mixest.base.sample import Sample
 from mixest.symmetric.fit import SymmetricFit, param_names
@@ -55,13 +61,11 @@ def check_options(
     for other, value in tunings.items():
         if other != name and value is not None:
             raise ValueError(f"{other} does not apply to method={method!r}; omit it.")
-    offered = _COV_TYPES[method]
-    cov_type = offered[0] if cov_type is None else cov_type
     maxiter = _MAXITERS[method] if maxiter is None else maxiter
     return Options(
         method,
-        check_choice(cov_type, f"For method {method!r}, cov_type", offered),
-        min(check_integer(maxiter, "maxiter", least=0), 2**31),
+        check_cov_type(cov_type, method, _COV_TYPES[method]),
+        check_maxiter(maxiter),
         check_positive(tol, "tol"),
         _check_tuning(tunings[name], name, sample),
         None if start_params is None else _check_start(start_params, k, sample),

@@ -18,12 +18,9 @@ _TAIL_WEIGHT = 0.05
 
 @dataclass(frozen=True)
 class Pilot:
-    """`score` is the log-likelihood plus the log weights, less a constant."""
-
     weights: Floats
     locations: Floats
     scale: float
-    score: float
 
     def posterior(self, points: Floats) -> Floats:
         """A row for each component."""
@@ -56,7 +53,7 @@ def best_pilot(view: Tally, starts: Floats, step: float) -> Pilot:
     )
     scores = loglikes + np.log(ends[:, 0]).sum(axis=1)
     weights, locations, scales = ends[scores.argmax()]
-    return Pilot(weights, locations, scales[0], scores.max())
+    return Pilot(weights, locations, scales[0])
 
 
 def location_starts(

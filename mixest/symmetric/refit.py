@@ -5,7 +5,6 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest._checks import plural
-from mixest._typing import Floats
 from mixest.base.binning import resolutions
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
@@ -27,7 +26,7 @@ def replication(sample: Sample, fit: SymmetricFit, options: Options) -> Replicat
         fitted=refitter.collect([fit]),
         refit=refitter,
         description=f"one symmetric law at {plural(fit.weights.size, 'location')}",
-        likelihood_ratios=refitter.likelihood_ratios if by_likelihood else None,
+        likelihood_ratio=refitter.likelihood_ratio if by_likelihood else None,
     )
 
 
@@ -67,28 +66,17 @@ class Refitter:
             component_scales=np.array([fit.sd for fit in fits]),
         )
 
-    def likelihood_ratios(self, samples: Samples) -> Floats:
+    def likelihood_ratio(self, sample: Sample) -> float:
         """Twice the gain from one more component, at the larger fit's least scale."""
-        k, (tol, maxiter) = (
-            self.reference.weights.size,
-            (self.options.tol, self.options.maxiter),
-        )
-        ratios = np.full(len(samples), np.nan)
-        for i in range(len(samples)):
-            sample = self.sample.like(samples.points[i], samples.counts[i])
-            if sample.tally.points.size <= k + 1:
-                continue
-            views = resolutions(sample.tally, VIEW_SIZE)
-            found = pilots(views[0], k + 1, sample.step)
-            floor = default_min_scale(found[-1], sample)
-            null, larger = (
-                scale_mixture.refine(
-                    best.climb.packed, views[1:] or views, best.k, floor, tol, maxiter
-                )
-                for best, *_ in scale_mixture.search(views[0], found, floor, maxiter)[
-                    -2:
-                ]
+        tol, maxiter = self.options.tol, self.options.maxiter
+        views = resolutions(sample.tally, VIEW_SIZE)
+        found = pilots(views[0], self.reference.weights.size + 1, sample.step)
+        floor = default_min_scale(found[-1], sample)
+        orders = scale_mixture.search(views[0], found, floor, maxiter)
+        null, larger = (
+            scale_mixture.refine(
+                best.climb.packed, views[1:] or views, best.k, floor, tol, maxiter
             )
-            ratios[i] = 2 * (larger.loglike - null.loglike)
-        ratios[ratios < 1e-4] = 0
-        return ratios
+            for best, *_ in orders[-2:]
+        )
+        return 2 * (larger.loglike - null.loglike)
