@@ -13,6 +13,8 @@ SUITES = (
     "calibration",
     "symmetric",
     "accuracy",
+    "contaminated",
+    "pareto_inference",
 )
 
 # Set before NumPy loads; R inherits them.

@@ -6,7 +6,9 @@ import statistics
 import subprocess
 import tempfile
 import time
-from collections.abc import Callable
+import tracemalloc
+from collections.abc import Callable, Mapping
+from functools import partial
 from pathlib import Path
 from typing import TypeVar
 
@@ -16,6 +18,7 @@ from mixest._kernels.vector import active_path
 from mixest._typing import Floats
 
 Result = TypeVar("Result")
+Sampler = Callable[[int], Floats]
 
 # Like `timed`, in R: `job` returns one number.
 _R_TIMER = """
@@ -86,6 +89,30 @@ def header(*cells: str) -> None:
 
 def row(*cells: object) -> None:
     print("|", " | ".join(map(str, cells)), "|", flush=True)
+
+
+def growth(jobs: Mapping[str, tuple[Callable[[Floats], object], Sampler]]) -> None:
+    """The time and peak memory of each job, on ever more data from its sampler."""
+    header("Method", "n", "Time", "Growth", "Peak memory", "Growth")
+    for name, (fit, sampler) in jobs.items():
+        last = None
+        for n in (10_000, 100_000, 1_000_000):
+            job = partial(fit, sampler(n))
+            seconds, _ = timed(job)
+            tracemalloc.start()
+            job()
+            _, peak = tracemalloc.get_traced_memory()
+            tracemalloc.stop()
+            slower, larger = map(ratio, (seconds, peak), last) if last else ("", "")
+            row(
+                name,
+                f"{n:,}",
+                duration(seconds),
+                slower,
+                f"{peak / 1e6:.1f} MB",
+                larger,
+            )
+            last = seconds, peak
 
 
 def overlapping(n: int) -> Floats:

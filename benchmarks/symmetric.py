@@ -1,13 +1,12 @@
 """Both symmetric estimators against mixtools, and their growth with the sample."""
 
-import tracemalloc
 import warnings
 from functools import partial
 
 import numpy as np
 
 import mixest
-from benchmarks.harness import duration, header, ratio, row, timed, timed_in_r
+from benchmarks.harness import duration, growth, header, ratio, row, timed, timed_in_r
 from mixest._typing import Floats
 
 METHODS = ("scale_mixture", "kernel")
@@ -35,31 +34,8 @@ def against_r() -> None:
         row(method, f"{location:.4f}", duration(ours), ratio(theirs, ours))
 
 
-def growth() -> None:
-    header("Method", "n", "Time", "Growth", "Peak memory", "Growth")
-    for method in METHODS:
-        last = None
-        for n in (10_000, 100_000, 1_000_000):
-            job = partial(upper_location, student(n), method)
-            seconds, _ = timed(job)
-            tracemalloc.start()
-            job()
-            _, peak = tracemalloc.get_traced_memory()
-            tracemalloc.stop()
-            slower, larger = map(ratio, (seconds, peak), last) if last else ("", "")
-            row(
-                method,
-                f"{n:,}",
-                duration(seconds),
-                slower,
-                f"{peak / 1e6:.1f} MB",
-                larger,
-            )
-            last = seconds, peak
-
-
 def main() -> None:
     warnings.simplefilter("ignore")
     against_r()
     print()
-    growth()
+    growth({m: (partial(upper_location, method=m), student) for m in METHODS})

@@ -3,6 +3,7 @@
 from mixest import datasets, ecf
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.monte_carlo import monte_carlo
+from mixest.contaminated.model import ContaminatedMixture, ParetoMixture
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.model import NormalMixture
 from mixest.symmetric.model import SymmetricMixture
@@ -10,9 +11,11 @@ from mixest.symmetric.model import SymmetricMixture
 __version__ = "0.1.0"
 
 __all__ = [
+    "ContaminatedMixture",
     "HypothesisTest",
     "NormalMixture",
     "NormalMixtureDistribution",
+    "ParetoMixture",
     "SymmetricMixture",
     "datasets",
     "ecf",

@@ -161,6 +161,16 @@ def check_positive(value: Any, argument: str) -> float:
     return float(value)
 
 
+def check_length(value: Any, argument: str, sd: float) -> float:
+    """A tuning in the units of data whose standard deviation is `sd`."""
+    if not 1e-50 <= check_positive(value, argument) / sd <= 1e3:
+        raise ValueError(
+            f"{argument} is {value:g}, but is in the data's units, and their standard "
+            f"deviation is {sd:.3g}; check its size."
+        )
+    return float(value)
+
+
 def check_fraction(value: Any, argument: str) -> float:
     if not 0 < check_real(value, argument) < 1:
         raise ValueError(f"{argument} must lie strictly between 0 and 1, not {value}.")

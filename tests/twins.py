@@ -1,7 +1,7 @@
 """Plain NumPy versions of the kernels, written from the definitions."""
 
 import numpy as np
-from scipy import integrate, special, stats
+from scipy import integrate, optimize, special, stats
 
 
 def log_terms(x, mixture):
@@ -125,3 +125,60 @@ def semiparametric_em(x, posterior, bandwidth, steps):
         )
         posterior = joint / joint.sum(axis=1, keepdims=True)
     return weights, locations, joint.sum(axis=1)
+
+
+def smoothed_em(x, center, bandwidth, *, threshold=None, log_law=None, tol=1e-10):
+    """Section 3.2 of Huang and others at one centre, with dense quadrature.
+
+    The law is Pareto from `threshold`, or else has the log densities `log_law`. Returns
+    the smoothed log-likelihood, the weight, the shape and the background's shares.
+    """
+    distances, step = np.abs(x - center)[:, None], bandwidth / 3
+    grid = np.arange(step / 2, distances.max() + 7 * bandwidth, step)
+    kernel = np.exp(-0.5 * ((distances - grid) / bandwidth) ** 2)
+    kernel += np.exp(-0.5 * ((distances + grid) / bandwidth) ** 2)
+    kernel /= bandwidth * np.sqrt(2 * np.pi)
+    kernel[kernel < 1e-100] = 0  # subnormal numbers would slow the products down
+
+    above = np.isfinite(log_law) if threshold is None else x >= threshold
+    shares, shape, law = np.where(above, 0.5, 1), np.nan, np.zeros(x.size)
+    while True:
+        weight, mine = 1 - shares.mean(), 1 - shares[above]
+        if threshold is None:
+            law = np.exp(log_law)
+        else:
+            shape = mine.sum() / (mine @ np.log(x[above] / threshold))
+            law[above] = shape / x[above] * (threshold / x[above]) ** shape
+        density = np.maximum(shares @ kernel / (2 * shares.sum()), 1e-300)
+        background = (1 - weight) * np.exp(step * (kernel @ np.log(density)))
+        total = weight * law + background
+        shares, before = background / total, shares
+        if np.sqrt(np.mean((shares - before) ** 2)) < tol:
+            return np.log(total).sum(), weight, shape, shares
+
+
+def smoothed_fit(x, bandwidth, centers, **law):
+    """The weight, shape and centre at the top of the profile, and its height."""
+    heights = [smoothed_em(x, c, bandwidth, tol=3e-4, **law)[0] for c in centers]
+    best, step = centers[np.argmax(heights)], centers[1] - centers[0]
+    center = optimize.minimize_scalar(
+        lambda c: -smoothed_em(x, c, bandwidth, tol=1e-8, **law)[0],
+        bounds=(best - step, best + step),
+        options={"xatol": 1e-6},
+    ).x
+    loglike, weight, shape, _ = smoothed_em(x, center, bandwidth, **law)
+    return weight, shape, center, loglike
+
+
+def jump_ratio(u):
+    """The likelihood ratio for a jump at 0 in [-1, 1], and the log of that jump."""
+
+    def loss(p):
+        def log_density(t):
+            return p[0] * t + p[1] * t**2 + sum(p[2:]) * (t >= 0)
+
+        mass = integrate.quad(lambda t: np.exp(log_density(t)), -1, 1, points=[0])[0]
+        return u.size * np.log(mass) - log_density(u).sum()
+
+    smooth, jumping = (optimize.minimize(loss, np.zeros(size)) for size in (2, 3))
+    return 2 * (smooth.fun - jumping.fun), jumping.x[2]

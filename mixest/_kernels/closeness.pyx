@@ -130,6 +130,25 @@ cdef class Closeness(Surface):
             self.add_own_terms(c, sds[c], slopes)
         return distance
 
+    cdef double _value_alone(self, const double* mixture) noexcept nogil:
+        """The closed form without its derivatives, which are costly if k is large."""
+        cdef Py_ssize_t c, d, k = self.k
+        cdef const double* means = mixture + k
+        cdef const double* sds = mixture + 2 * k
+        cdef double total = 0, row, variance, gap
+        cdef double powers[5]
+        for c in range(k):
+            variance = sds[c] * sds[c] + self.decay
+            self.sample.powers(means[c], sqrt(variance), powers)
+            row = -powers[0] / (sqrt(variance) * self.sample.nobs)
+            row += 0.5 * mixture[c] / sqrt(2 * sds[c] * sds[c])
+            for d in range(c):
+                variance, gap = sds[c] * sds[c] + sds[d] * sds[d], means[d] - means[c]
+                if gap * gap < 80 * variance:
+                    row += mixture[d] / sqrt(variance) * exp(-gap * gap / variance / 2)
+            total += mixture[c] * row
+        return self.sample_term + 2 * ROOT_TWO_PI * total
+
     cdef void _set_overlap(
         self,
         Py_ssize_t c,
@@ -247,6 +266,6 @@ def distances(
                     blurred[c], blurred[k + c] = mixtures[i, 0, c], mixtures[i, 1, c]
                     blurred[2 * k + c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
                 surface._prepare(decays[i, j])
-                surface._settle(&blurred[0], surface._closed_form_value(&blurred[0]))
+                surface._settle(&blurred[0], surface._value_alone(&blurred[0]))
                 found[i, j] = surface.unit
     return np.asarray(found)

@@ -14,6 +14,11 @@ cdef extern from "block.h" nogil:
     )
 
 
+cdef extern from "vector_math.h" nogil:
+    void exp_array(int path, const double* x, Py_ssize_t size, double* out)
+    void log_array(int path, const double* x, Py_ssize_t size, double* out)
+
+
 cdef int path() noexcept nogil
 cdef int check_interrupt(double* work_done, double work) except -1 nogil
 

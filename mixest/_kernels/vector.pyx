@@ -7,10 +7,8 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 
 
-cdef extern from "vector_math.h" nogil:
+cdef extern from "dispatch.h" nogil:
     int best_path()
-    void exp_array(int path, const double* x, Py_ssize_t size, double* out)
-    void log_array(int path, const double* x, Py_ssize_t size, double* out)
 
 
 PATHS = ("plain", "avx2", "avx512")

@@ -10,15 +10,25 @@ from mixest.base.sample import Tally
 
 
 def binned(tally: Tally, size: int) -> Tally:
-    """About `size` weighted nodes that keep the sample's local moments.
+    """About `size` weighted nodes that keep the sample's local moments."""
+    if tally.points.size <= 1.5 * size:
+        return tally
+    return in_bins(tally, adaptive_edges(tally, size))
 
-    Bins are narrow in rank, more so in the tails, and narrow in width. A value that
-    is repeated often has a bin to itself. Mirrored data give mirrored bins.
+
+def evenly_binned(tally: Tally, width: float) -> Tally:
+    """Two nodes for each occupied cell of this width, if that halves the sample."""
+    edges = even_edges(tally, width)
+    return in_bins(tally, edges) if 4 * edges.size < tally.points.size else tally
+
+
+def adaptive_edges(tally: Tally, size: int) -> Indices:
+    """Bins that are narrow in rank, more so in the tails, and narrow in width.
+
+    A value that is repeated often has a bin to itself. Mirrored data give mirrored
+    bins.
     """
     points, distinct = tally.points, tally.points.size
-    if distinct <= 1.5 * size:
-        return tally
-
     pairs = size // 5
     ranks = np.sin(0.25 * np.pi / pairs * np.arange(pairs)) ** 2
     from_end = np.rint(distinct * ranks).astype(np.intp)
@@ -33,17 +43,15 @@ def binned(tally: Tally, size: int) -> Tally:
     if tally.nobs > distinct:
         heavy = np.flatnonzero(tally.counts > 4 * tally.nobs / size)
         edges += [heavy, heavy + 1]
-    return _in_bins(tally, np.unique(np.concatenate(edges)))
+    return np.unique(np.concatenate(edges))
 
 
-def evenly_binned(tally: Tally, width: float) -> Tally:
-    """Two nodes for each occupied cell of this width, if that halves the sample."""
+def even_edges(tally: Tally, width: float) -> Indices:
     cells = np.rint(tally.points / width)
-    edges = np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
-    return _in_bins(tally, edges) if 4 * edges.size < cells.size else tally
+    return np.flatnonzero(np.concatenate([[True], cells[1:] != cells[:-1], [True]]))
 
 
-def _in_bins(tally: Tally, edges: Indices) -> Tally:
+def in_bins(tally: Tally, edges: Indices) -> Tally:
     nodes, masses = two_point_bins(tally.points, tally.counts, edges)
     return replace(Tally.of_sorted(nodes, masses), nobs=tally.nobs, is_binned=True)
 

@@ -46,13 +46,14 @@ class HypothesisTest:
         observed: Floats,
         draws: Draws,
         *,
+        source: str = "parametric bootstrap",
         several: bool = False,
         decays: Floats | None = None,
         notes: Sequence[str] = (),
     ) -> None:
         self._title, self._null, self._labels = title, null, list(labels)
         self._observed, self._draws = observed, draws.values
-        self._several, self._decays = several, decays
+        self._source, self._several, self._decays = source, several, decays
         self.n_failed = draws.n_failed
         self.notes = list(notes)
 
@@ -102,7 +103,7 @@ class HypothesisTest:
         header = ["", "statistic", "p-value", *(f"{a:.0%} point" for a in _LEVELS)]
         facts = [
             ["Null hypothesis:", self._null],
-            ["Null distribution:", f"parametric bootstrap, {len(self._draws):,} draws"],
+            ["Null distribution:", f"{self._source}, {len(self._draws):,} draws"],
         ]
         tables = [Table(facts, "lr"), Table(rows, "lrrrrr", header)]
         return MixtureSummary(self._title, tables, self.notes)

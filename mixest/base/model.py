@@ -170,7 +170,7 @@ class MixtureModel(ABC):
         return []
 
 
-def check_size(sample: Sample, k: int, n_params: int) -> None:
+def check_size(sample: Sample, k: int, n_params: int, is_k_fixed: bool = False) -> None:
     """Refuse more components than the limit, or than the data can support."""
     if k > MAX_COMPONENTS:
         raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
@@ -179,7 +179,8 @@ def check_size(sample: Sample, k: int, n_params: int) -> None:
         raise ValueError(
             f"A mixture of {plural(k, 'component')} needs at least {n_params + 1} "
             f"observations with {k + 1} distinct values, but endog has "
-            f"{sample.nobs:,} with {distinct:,}; use more data or fewer components."
+            f"{sample.nobs:,} with {distinct:,}; use more data"
+            + ("." if is_k_fixed else " or fewer components.")
         )
 
 

@@ -2,6 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
+from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.sample import Sample
@@ -12,17 +15,19 @@ _SMALL = 10
 _CLOSE = 1.92
 
 
-def on_convergence(converged: bool, maxiter: int, remedy: str = "") -> Iterator[Note]:
+def on_convergence(
+    converged: bool, maxiter: int, remedy: str = "fewer components"
+) -> Iterator[Note]:
     if not converged:
         yield Note(
             f"The optimiser stopped before it converged (maxiter={maxiter}). Raise "
-            f"maxiter, or try fewer components{remedy}.",
+            f"maxiter, or try {remedy}.",
             "convergence",
         )
 
 
-def on_size(component: int, held: float) -> Iterator[Note]:
-    if held < _SMALL:
+def on_size(component: int, held: float, least: int = _SMALL) -> Iterator[Note]:
+    if held < least:
         yield Note(
             f"Component {component} holds only {held:.1f} observations, so its "
             "standard errors and intervals are unreliable."
@@ -52,6 +57,25 @@ def on_vague_weights(names: Sequence[str], variances: Floats) -> Iterator[Note]:
             f"The data say almost nothing about {', '.join(vague)}: the standard error "
             "is over 0.5. Try fewer components."
         )
+
+
+def largest_heap(sample: Sample) -> str | None:
+    """The commonest value, in words, if it is far commoner than rounding explains."""
+    points, counts = sample.tally.points, sample.tally.counts
+    if sample.nobs == points.size:
+        return None
+    most = int(counts.argmax())
+    if sample.step:
+        start, stop = points.searchsorted(
+            points[most] + sample.step * np.array([-1.5, 1.5])
+        )
+        typical = 1 + max(counts[start:most].sum(), counts[most + 1 : stop].sum())
+    else:
+        typical = (sample.nobs - counts[most]) / (points.size - 1)
+    if counts[most] <= max(10 * typical, 0.05 * sample.nobs):
+        return None
+    value, count = nearest_value(sample, points[most])
+    return f"{plural(count, 'observation')} equal {value:.6g}"
 
 
 def nearest_value(sample: Sample, point: float) -> tuple[float, float]:

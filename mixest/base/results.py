@@ -77,7 +77,7 @@ class MixtureResults(ABC):
         return (mean, variance, shape[0], shape[1] + 3) if shape else (mean, variance)
 
     def _extra_panels(self) -> dict[str, "Panel"]:
-        """More panels for `plot_diagnostics`, in pairs."""
+        """More panels for `plot_diagnostics`."""
         return {}
 
     # The fit

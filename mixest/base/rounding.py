@@ -1,4 +1,4 @@
-"""Infer the step to which data were rounded."""
+"""Infer the step to which data were rounded, and undo the ties that it made."""
 
 import numpy as np
 
@@ -13,6 +13,8 @@ _LONGEST = 2000
 # The chance of so close a fit by accident must be below this.
 _SIGNIFICANCE = 1e-6
 _GAPS_EXAMINED = 2048
+# More repeats than this are spread as this many weighted points.
+_MAX_SPREAD = 64
 
 
 def lattice_step(points: Floats, smallest_gap: float) -> float:
@@ -32,6 +34,25 @@ def lattice_step(points: Floats, smallest_gap: float) -> float:
         if step := _verified(gaps, smallest_gap / divisor):
             return step
     return 0.0
+
+
+def spread_ties(
+    points: Floats, counts: Floats, step: float, edge: float | None = None
+) -> tuple[Floats, Floats]:
+    """Lay each value's repeats evenly over its rounding cell, in order.
+
+    A value at or above `edge` stays so, and a value below it stays below.
+    """
+    low, high = points - 0.5 * step, points + 0.5 * step
+    if edge is not None:
+        low = np.where(points >= edge, np.maximum(low, edge), low)
+        high = np.where(points < edge, np.minimum(high, edge), high)
+    sizes = np.minimum(counts, _MAX_SPREAD).astype(np.intp)
+    places = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes) + 0.5
+    spread = low.repeat(sizes) + places * np.repeat((high - low) / sizes, sizes)
+    # Cells overlap if only some of the values were rounded to this step.
+    order = spread.argsort(kind="stable")
+    return spread[order], np.repeat(counts / sizes, sizes)[order]
 
 
 def _verified(gaps: Floats, step: float) -> float:

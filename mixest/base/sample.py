@@ -11,7 +11,7 @@ import pandas as pd
 from mixest._checks import Column, as_column, check_choice, check_real, plural
 from mixest._kernels.tally import merge_ties, power_sums, smallest_gap
 from mixest._typing import Flags, Floats
-from mixest.base.rounding import lattice_step
+from mixest.base.rounding import lattice_step, spread_ties
 
 # The variance of an estimated variance goes with the fourth power of the range.
 _RANGE_LIMITS = (1e-70, 1e70)
@@ -88,6 +88,16 @@ class Sample:
 
     def in_data_units(self, points: Any) -> Any:
         return self.center + self.scale * points
+
+    def unrounded(self, edge: float | None = None) -> Tally:
+        """The tally, with any ties from rounding spread out; see `spread_ties`."""
+        if not self.step:
+            return self.tally
+        tally = self.tally
+        spread = Tally.of_sorted(
+            *spread_ties(tally.points, tally.counts, self.step, edge)
+        )
+        return replace(spread, nobs=tally.nobs)
 
     def like(self, points: Floats, counts: Floats) -> "Sample":
         """Other sorted points, in this sample's standard units and rounding."""

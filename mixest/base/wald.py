@@ -9,6 +9,8 @@ from scipy.special import expit, logit, ndtri
 
 from mixest._typing import Flags, Floats
 
+_POSITIVE = ("threshold", "shape", "scale")
+
 
 def is_weight(names: Sequence[str]) -> Flags:
     return np.array([name.startswith("weight[") for name in names])
@@ -18,10 +20,14 @@ def is_variance(names: Sequence[str]) -> Flags:
     return np.array([name.startswith("sigma2") for name in names])
 
 
+def is_bounded(names: Sequence[str]) -> Flags:
+    """Whether zero is on the boundary."""
+    return is_weight(names) | is_variance(names) | np.isin(names, _POSITIVE)
+
+
 def z_values(names: Sequence[str], values: Floats, errors: Floats) -> Floats:
-    """NaN for weights and variances, since zero is on their boundary."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(is_weight(names) | is_variance(names), np.nan, values / errors)
+        return np.where(is_bounded(names), np.nan, values / errors)
 
 
 def intervals(

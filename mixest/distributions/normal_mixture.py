@@ -167,10 +167,14 @@ class NormalMixtureDistribution(Distribution):
         return np.minimum(np.sum(self.weights[:, None] * probabilities, axis=0), 1)
 
     def _log_mix(self, logs: Floats) -> Floats:
-        logs += np.log(self.weights)[:, None]
-        top = logs.max(axis=0)
-        top[~np.isfinite(top)] = 0
-        return top + np.log(np.exp(logs - top).sum(axis=0))
+        return log_sum(logs + np.log(self.weights)[:, None])
+
+
+def log_sum(logs: Floats) -> Floats:
+    """Of each column. scipy's logsumexp is several times slower."""
+    top = logs.max(axis=0)
+    top[~np.isfinite(top)] = 0
+    return top + np.log(np.exp(logs - top).sum(axis=0))
 
 
 def log_tails(mixtures: Floats, points: Floats) -> tuple[Floats, Floats]:

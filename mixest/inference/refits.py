@@ -1,6 +1,6 @@
 """What a family supplies for the bootstrap and the tests: simulate, and refit."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -11,8 +11,7 @@ from mixest.distributions.normal_mixture import log_tails
 from mixest.inference.samples import Samples
 
 
-@dataclass(frozen=True)
-class Refits:
+class Refits(Protocol):
     """Fits to a block of samples. All but `succeeded` omit the samples that failed.
 
     `params` are in the data's units, and labelled as in the original fit. `normals`
@@ -20,14 +19,42 @@ class Refits:
     narrowest component, both in the samples' own units.
     """
 
+    @property
+    def succeeded(self) -> Flags: ...
+
+    @property
+    def params(self) -> Floats: ...
+
+    @property
+    def normals(self) -> Floats: ...
+
+    @property
+    def component_scales(self) -> Floats: ...
+
+    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
+        """The log cdf and log sf of each law, at its own row of points."""
+
+
+@dataclass(frozen=True)
+class NormalRefits:
+    """`Refits` whose laws are exactly their `normals`."""
+
     succeeded: Flags
     params: Floats
     normals: Floats
     component_scales: Floats
 
     def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
-        """The log cdf and log sf of each law, at its own row of points."""
         return log_tails(self.normals, points)
+
+
+def stacked(laws: Sequence[Floats]) -> Floats:
+    """Normal mixtures as one array, padded with components that have no weight."""
+    width = max((law.shape[1] for law in laws), default=1)
+    normals = np.tile([[0.0], [0.0], [1.0]], (len(laws), 1, width))
+    for padded, law in zip(normals, laws, strict=True):
+        padded[:, : law.shape[1]] = law
+    return normals
 
 
 class Source(Protocol):

@@ -10,7 +10,7 @@ from mixest.base.estimate import Estimate
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
 from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
-from mixest.inference.refits import Refits, matched
+from mixest.inference.refits import NormalRefits, matched
 from mixest.inference.samples import Samples
 from mixest.normal import mle, moments
 from mixest.normal.estimators import solve
@@ -74,7 +74,7 @@ class Refitter:
     options: Options
     reference: Floats
 
-    def __call__(self, samples: Samples) -> Refits:
+    def __call__(self, samples: Samples) -> NormalRefits:
         options = self.options
         if options.method == "moments":
             return self.collect(moments.solve(samples.moments(), self.layout))
@@ -116,10 +116,10 @@ class Refitter:
         null = mle.best_loglike(sample, self.layout, survey.one_fewer(), *limits)
         return 2 * (mle.best_loglike(sample, larger, survey, *limits) - null)
 
-    def collect(self, mixtures: Floats) -> Refits:
+    def collect(self, mixtures: Floats) -> NormalRefits:
         """`mixtures` are NaN where the estimator failed."""
         succeeded = ~np.isnan(mixtures[:, 0, 0])
         mixtures = mixtures[succeeded]
         labelled = matched(mixtures, self.reference, self.layout.swappable)
         params = self.layout.params(labelled, self.sample)
-        return Refits(succeeded, params, mixtures, mixtures[:, 2].min(axis=1))
+        return NormalRefits(succeeded, params, mixtures, mixtures[:, 2].min(axis=1))

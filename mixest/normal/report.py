@@ -16,7 +16,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
     solution = solve(sample, layout, options)
     mixture, method = solution.mixture, options.method
     holding = layout.holding(solution.on_floor)
-    remedy = " or a smaller decay" if method == "cecf" else ""
+    remedy = "fewer components" + " or a smaller decay" * (method == "cecf")
     remarks = [
         *on_convergence(solution.converged, options.maxiter, remedy),
         *notes.on_components(sample, mixture, solution.on_floor, layout, method),

@@ -39,6 +39,8 @@ class FitPicture:
     dist: Distribution
     weights: Floats
     components: Sequence[Distribution]
+    # Where the density jumps, so that a bin should end.
+    jump: float | None = None
 
     def density(self, ax: Axes | None = None) -> Figure:
         ax, figure = axes_and_figure(ax)
@@ -71,13 +73,15 @@ class FitPicture:
             "Classification": self._posterior,
             **extra,
         }
-        rows = len(panels) // 2
+        rows = (len(panels) + 1) // 2
         figure, axes = plt.subplots(
             rows, 2, figsize=(10, 3.6 * rows), layout="constrained"
         )
-        for ax, (title, draw) in zip(axes.flat, panels.items(), strict=True):
+        for ax, (title, draw) in zip(axes.flat, panels.items(), strict=False):
             draw(ax)
             ax.set_title(title)
+        if len(panels) % 2:
+            axes[-1, -1].remove()
         return figure
 
     def _quantiles(self, ax: Axes) -> None:
@@ -145,6 +149,8 @@ class FitPicture:
         if self.resolution:
             width = self.resolution * max(round(width / self.resolution), 1)
             start -= self.resolution / 2
+        if self.jump is not None:
+            start -= (start - self.jump + 1e-9 * width) % width
         return start + width * np.arange(-1, (stop - start) // width + 3)
 
     @cached_property

@@ -5,7 +5,6 @@ from the residuals and their mirror images, weighted by the posterior. The itera
 has a fixed point, but no objective.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -14,6 +13,7 @@ from mixest._kernels.smoother import Smoother
 from mixest._typing import Flags, Floats
 from mixest.base.binning import evenly_binned
 from mixest.base.sample import Tally
+from mixest.distributions.kernel_estimate import symmetric_normals
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.pilot import Pilot
 
@@ -69,20 +69,6 @@ def solve(
         posterior *= weights[:, None]
         posterior /= posterior.sum(axis=0)
 
-    fit = SymmetricFit(weights, locations, _as_normals(smoother, masses, bandwidth))
+    fit = SymmetricFit(weights, locations, symmetric_normals(smoother, masses))
     n_far = float(view.counts[~near].sum())
     return FixedPoint(fit.ordered(), iteration, converged, n_far)
-
-
-def _as_normals(smoother: Smoother, masses: Floats, bandwidth: float) -> Floats:
-    """A normal at each node and at its mirror image, less what the splines added."""
-    used = masses > 1e-12 * min(masses.sum(), 1)
-    nodes, masses = smoother.nodes[used], masses[used] / (2 * masses[used].sum())
-    sd = math.sqrt(bandwidth**2 - smoother.step**2 / 3)
-    return np.array(
-        [
-            np.concatenate([masses[::-1], masses]),
-            np.concatenate([-nodes[::-1], nodes]),
-            np.full(2 * nodes.size, sd),
-        ]
-    )

@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest._checks import plural
 from mixest.base.estimate import Note
-from mixest.base.notes import nearest_value, on_size
+from mixest.base.notes import largest_heap, nearest_value, on_size
 from mixest.base.sample import Sample
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint
@@ -16,7 +16,7 @@ from mixest.symmetric.scale_mixture import Maximum
 
 
 def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
-    k, tally = fit.weights.size, sample.tally
+    k = fit.weights.size
     if k > 3:
         yield Note(
             "The model has been proved identified only for up to three components.",
@@ -35,14 +35,10 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
         elif k > 1:
             yield from on_size(i, held)
 
-    most = int(tally.counts.argmax()) if tally.nobs > tally.points.size else 0
-    typical = (tally.nobs - tally.counts[most]) / (tally.points.size - 1)
-    if not sample.step and tally.counts[most] > max(10 * typical, 0.05 * tally.nobs):
-        value, count = nearest_value(sample, tally.points[most])
+    if not sample.step and (heap := largest_heap(sample)):
         yield Note(
-            f"The data have a point mass: {plural(count, 'observation')} equal "
-            f"{value:.6g}. Every component has the same law, so none can be that mass "
-            "alone. Consider modelling it apart from the rest."
+            f"The data have a point mass: {heap}. Every component has the same law, so "
+            "none can be that mass alone. Consider modelling it apart from the rest."
         )
 
 

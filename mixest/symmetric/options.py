@@ -9,6 +9,7 @@ from mixest._checks import (
     as_params,
     check_choice,
     check_cov_type,
+    check_length,
     check_maxiter,
     check_positive,
 )
@@ -24,8 +25,6 @@ _COV_TYPES = {
     "scale_mixture": ("oim", "opg", "robust", "bootstrap", "none"),
     "kernel": ("bootstrap", "none"),
 }
-# For the tuning, in units of the sample's standard deviation.
-_TUNING_LIMITS = (1e-50, 1e3)
 
 
 @dataclass(frozen=True)
@@ -75,13 +74,7 @@ def check_options(
 def _check_tuning(value: Any, name: str, sample: Sample) -> float | str | None:
     if value is None or (name == "bandwidth" and isinstance(value, str)):
         return check_choice(value, name, (None, "undersmooth"))
-    low, high = _TUNING_LIMITS
-    if not low <= check_positive(value, name) / sample.scale <= high:
-        raise ValueError(
-            f"{name} is {value:g}, but is in the data's units, and their standard "
-            f"deviation is {sample.scale:.3g}; check its size."
-        )
-    return float(value)
+    return check_length(value, name, sample.scale)
 
 
 def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:

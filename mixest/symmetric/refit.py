@@ -8,7 +8,7 @@ from mixest._checks import plural
 from mixest.base.binning import resolutions
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
-from mixest.inference.refits import Refits
+from mixest.inference.refits import NormalRefits, stacked
 from mixest.inference.samples import Samples
 from mixest.symmetric import scale_mixture
 from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
@@ -38,7 +38,7 @@ class Refitter:
     options: Options
     reference: SymmetricFit
 
-    def __call__(self, samples: Samples) -> Refits:
+    def __call__(self, samples: Samples) -> NormalRefits:
         k, fits = self.reference.weights.size, []
         for points, counts in zip(samples.points, samples.counts, strict=True):
             sample = self.sample.like(points, counts)
@@ -48,21 +48,14 @@ class Refitter:
             fits.append(solution.fit if solution and solution.converged else None)
         return self.collect(fits)
 
-    def collect(self, attempts: list[SymmetricFit | None]) -> Refits:
+    def collect(self, attempts: list[SymmetricFit | None]) -> NormalRefits:
         fits, k = [fit for fit in attempts if fit], self.reference.weights.size
-        laws = [fit.normals for fit in fits]
-        # Laws with fewer normals are padded with ones that have no weight.
-        width = max((law.shape[1] for law in laws), default=1)
-        normals = np.tile([[0.0], [0.0], [1.0]], (len(laws), 1, width))
-        for padded, law in zip(normals, laws, strict=True):
-            padded[:, : law.shape[1]] = law
-
         # The components share one law, so their order is the match by location alone.
         rows = np.reshape([[fit.weights, fit.locations] for fit in fits], (-1, 2, k))
-        return Refits(
+        return NormalRefits(
             succeeded=np.array([fit is not None for fit in attempts]),
             params=np.hstack([rows[:, 0, :-1], self.sample.in_data_units(rows[:, 1])]),
-            normals=normals,
+            normals=stacked([fit.normals for fit in fits]),
             component_scales=np.array([fit.sd for fit in fits]),
         )
 

@@ -1,0 +1,1 @@
+"""One script for each paper, which sets mixest's figures beside the printed ones."""

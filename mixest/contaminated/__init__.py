@@ -1,0 +1,1 @@
+"""A parametric law plus an unknown symmetric one (Huang, Wang, Wang and Jin)."""

@@ -1,0 +1,82 @@
+"""What the estimator needs to know of the parametric component."""
+
+from abc import ABC, abstractmethod
+
+import numpy as np
+
+from mixest._kernels.contaminated import Part
+from mixest._typing import Floats
+from mixest.base.sample import Sample, Tally
+from mixest.contaminated.em import Problem
+from mixest.contaminated.fit import Fit, Params, Start, ranked
+from mixest.distributions.scipy_law import ScipyLaw
+
+
+class Contaminant(ABC):
+    """A parametric law for one sample. `Params` are in its standard units."""
+
+    # The parameters that are reported, and those of them that the user has set.
+    names: tuple[str, ...]
+    held: frozenset[str] = frozenset()
+
+    @abstractmethod
+    def part(self, points: Floats, params: Params) -> Part:
+        """The law as EM sees it."""
+
+    @abstractmethod
+    def edges(self, params: Params) -> tuple[float, ...]:
+        """Where the density may jump."""
+
+    @abstractmethod
+    def starts(self, tally: Tally, floor: float) -> list[Start]:
+        """Where a search begins."""
+
+    @abstractmethod
+    def climb(self, problem: Problem, fit: Fit) -> Fit:
+        """The nearest maximum, over the centre and all that EM cannot move."""
+
+    @abstractmethod
+    def dist(self, params: Params) -> ScipyLaw:
+        """The law in standard units."""
+
+    @abstractmethod
+    def report(self, params: Params) -> Floats:
+        """The values of `names`, in the data's units."""
+
+    @abstractmethod
+    def in_data_units(self, values: Floats) -> ScipyLaw:
+        """The law that `report` gave these values for."""
+
+    @abstractmethod
+    def read(self, values: Floats) -> Params:
+        """The inverse of `report`; ValueError if the values are not allowed."""
+
+    def tally_of(self, sample: Sample) -> Tally:
+        """The points to fit. Ties from rounding would attract a spike."""
+        return sample.unrounded()
+
+    def on_bounds(self, params: Params) -> frozenset[str]:
+        """The names of the parameters that rest on a bound."""
+        return frozenset()
+
+    def explore(self, problem: Problem, fits: list[Fit]) -> list[Fit]:
+        """More maxima, given those that the starts led to, best first."""
+        return []
+
+    def can_fit(self, tally: Tally, params: Params) -> bool:
+        """Whether a climb on another sample can start here."""
+        return True
+
+    def rank(self, fits: list[Fit]) -> list[Fit]:
+        """The distinct maxima, with the one to report first."""
+        return ranked(fits)
+
+    def bandwidth_count(self, fit: Fit) -> float:
+        """The n in Silverman's rule. In the paper's (18) it is the background's."""
+        return max((1 - fit.weight) * fit.view.nobs, 1)
+
+
+def rough_background(tally: Tally, floor: float) -> tuple[float, float]:
+    """A centre and a spread so wide that the background cannot begin on a spike."""
+    low, high = tally.quantiles(np.array([0.03, 0.97]))
+    return 0.5 * (low + high), max(0.2 * (high - low), floor)

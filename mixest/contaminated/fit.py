@@ -1,0 +1,103 @@
+"""A point in the search, in standard units."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+
+import numpy as np
+
+from mixest._kernels.contaminated import Bell, Smoothed
+from mixest._typing import Floats
+from mixest.base.sample import Tally
+
+Params: TypeAlias = tuple[float, ...]
+
+# Maxima within this log-likelihood change places with the bandwidth or a resample.
+CLOSE = 6
+
+# The median of |x| under a t law with 4 degrees of freedom.
+_T4_QUARTILE = 0.7407
+
+
+@dataclass(frozen=True)
+class Start:
+    """The law's weight and parameters, and a rough background.
+
+    Half of the background lies within `spread` of its centre.
+    """
+
+    weight: float
+    law: Params
+    center: float
+    spread: float
+
+    @property
+    def scale(self) -> float:
+        return self.spread / _T4_QUARTILE
+
+    def log_background(self, points: Floats) -> Floats:
+        return Bell(points, self.center, self.scale, 0, heavy=True).log_densities
+
+
+@dataclass(frozen=True)
+class Fit:
+    """The end of one run of EM. `shares` are the background's, of `view`'s points."""
+
+    weight: float
+    law: Params
+    background: Bell | Smoothed
+    view: Tally
+    shares: Floats
+    trace: Floats
+    converged: bool
+
+    @property
+    def center(self) -> float:
+        return self.background.center
+
+    @property
+    def loglike(self) -> float:
+        return float(self.trace[-1])
+
+    @property
+    def held(self) -> Floats:
+        """The counts that belong to the background."""
+        return self.view.counts * self.shares
+
+    @cached_property
+    def spread(self) -> float:
+        """The background's median distance from its centre."""
+        distances = np.abs(self.view.points - self.center)
+        order = distances.argsort()
+        held = self.held[order]
+        ranks = np.cumsum(held) - 0.5 * held
+        return float(np.interp(0.5 * held.sum(), ranks, distances[order]))
+
+    @property
+    def scale(self) -> float:
+        if isinstance(self.background, Bell):
+            return self.background.scale
+        return self.spread / _T4_QUARTILE
+
+    @property
+    def sd(self) -> float:
+        """The background's root mean squared distance from its centre."""
+        held = self.held
+        return math.sqrt(held @ (self.view.points - self.center) ** 2 / held.sum())
+
+    def log_background(self, points: Floats) -> Floats:
+        logs = self.background.log_densities
+        if points is self.view.points:
+            return logs
+        return np.interp(points, self.view.points, logs)
+
+    def as_start(self, floor: float) -> Start:
+        return Start(self.weight, self.law, self.center, max(self.spread, floor))
+
+
+def ranked(fits: list[Fit]) -> list[Fit]:
+    """Best first, with one of each set that reached the same height."""
+    fits = sorted(fits, key=lambda fit: -fit.loglike)
+    drops = -np.diff([fit.loglike for fit in fits], prepend=np.inf)
+    return [fit for fit, drop in zip(fits, drops, strict=True) if drop > 0.01]

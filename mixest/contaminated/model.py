@@ -1,0 +1,332 @@
+"""The two models with one parametric and one symmetric component."""
+
+import copy
+from abc import abstractmethod
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
+from typing import Any, ClassVar, NoReturn
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from mixest._checks import check_positive, check_real
+from mixest._typing import Seed
+from mixest.base.estimate import Estimate, Note
+from mixest.base.hypothesis import HypothesisTest
+from mixest.base.model import MixtureModel, check_size, warn_of_doubts
+from mixest.base.sample import Sample
+from mixest.contaminated import jump, notes
+from mixest.contaminated.contaminant import Contaminant
+from mixest.contaminated.family import Family
+from mixest.contaminated.options import check_options, param_names
+from mixest.contaminated.pareto import ParetoLaw
+from mixest.contaminated.report import estimate
+from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
+from mixest.contaminated.search import Solution, solve
+from mixest.contaminated.specification import check_component
+from mixest.inference.draws import Plan
+
+
+class ContaminatedModel(MixtureModel):
+    """What the two share."""
+
+    _methods: ClassVar[tuple[str, ...]]
+    _no_selection: ClassVar[str]
+    _law: Contaminant
+    _law_name: str
+    _method = "smoothed"
+
+    @abstractmethod
+    def _doubts(self, solution: Solution) -> Iterable[Note]:
+        """Notes on the parametric component."""
+
+    @property
+    def k_components(self) -> int:
+        """Always 2."""
+        return 2
+
+    @property
+    def param_names(self) -> list[str]:
+        return param_names(self._law, self._method)
+
+    def select_components(self, *args: Any, **options: Any) -> NoReturn:
+        """Does not apply, since the model always has two components."""
+        self._respecified(1, self._sample)
+
+    def _respecified(self, k: int, sample: Sample) -> NoReturn:
+        raise ValueError(
+            f"{type(self).__name__} always has two components, so there is no number "
+            f"to choose or test. {self._no_selection}"
+        )
+
+    def _estimate(self, method: str, **arguments: Any) -> Estimate:
+        sample, law = self._sample, self._law
+        options = check_options(sample, law, self._methods, method, **arguments)
+        solution = solve(law.tally_of(sample), law, options)
+        return estimate(sample, law, options, solution, self._doubts(solution))
+
+
+class ParetoMixture(ContaminatedModel):
+    """A Pareto law plus an unknown symmetric one: data that bunch above a threshold.
+
+    The density is ``weight * g(x) + (1 - weight) * p(x - center)``, where g is
+    ``shape * threshold**shape / x**(shape + 1)`` from the threshold up. In Huang, Wang,
+    Wang and Jin these are lambda, mu, beta and alpha.
+
+    Parameters
+    ----------
+    endog : array_like
+        One numeric variable, with at least five positive values.
+    threshold : float, optional
+        Where the Pareto law begins, if that is known. By default it is estimated.
+    freq_weights, missing, resolution
+        As for `NormalMixture`.
+
+    Examples
+    --------
+    >>> import mixest
+    >>> wage = mixest.datasets.hourly_wages()["wage"]
+    >>> mixest.ParetoMixture(wage).fit().params.round(2)
+    weight[0]    0.67
+    threshold    2.87
+    shape        2.01
+    center       6.88
+    dtype: float64
+    """
+
+    _methods = ("smoothed", "normal")
+    _no_selection = "To ask whether the density jumps, use the model's test_jump."
+    _law: ParetoLaw
+    _law_name = "Pareto"
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        *,
+        threshold: float | None = None,
+        freq_weights: ArrayLike | None = None,
+        missing: str = "raise",
+        resolution: float | None = None,
+    ) -> None:
+        if threshold is not None:
+            threshold = check_positive(threshold, "threshold")
+        super().__init__(
+            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
+        )
+        self._threshold = threshold
+        self._law = ParetoLaw(self._sample, threshold)
+        check_size(self._sample, 2, 5, is_k_fixed=True)
+
+    @property
+    def threshold(self) -> float | None:
+        """The threshold, if it was given."""
+        return self._threshold
+
+    def fit(
+        self,
+        method: str = "smoothed",
+        *,
+        bandwidth: float | str | None = None,
+        start_params: ArrayLike | None = None,
+        cov_type: str | None = None,
+        maxiter: int = 5000,
+        tol: float = 1e-8,
+    ) -> ParetoMixtureResults:
+        """Estimate the mixture. The same data always give the same results.
+
+        Parameters
+        ----------
+        method : {"smoothed", "normal"}
+            Maximum smoothed likelihood, or maximum likelihood with a normal law as the
+            symmetric component, which adds its variance ``sigma2`` to ``params``.
+        bandwidth : float or "undersmooth", optional
+            For ``"smoothed"``. By default Silverman's rule for the symmetric component,
+            found in two steps. Smoothing inflates the Pareto weight; ``"undersmooth"``
+            halves the bandwidth, which removes most of that bias.
+        start_params : array_like, optional
+            One start, in the order of ``params``, in place of the default search.
+        cov_type : {"bootstrap", "none"}, optional
+            By default 199 draws with a fixed seed, made on first use.
+        maxiter : int, default 5000
+            The most steps in one run of EM.
+        tol : float, default 1e-8
+            Stop when the posterior probabilities move by less, in root mean square.
+
+        Returns
+        -------
+        ParetoMixtureResults
+
+        Warns
+        -----
+        ConvergenceWarning, EstimationWarning
+            From statsmodels, for each doubt in the results' ``notes``.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> model = mixest.ParetoMixture(mixest.datasets.hourly_wages()["wage"])
+        >>> model.fit("normal").weights.round(2)
+        array([0.64, 0.36])
+        """
+        found = self._estimate(
+            method,
+            bandwidth=bandwidth,
+            start_params=start_params,
+            cov_type=cov_type,
+            maxiter=maxiter,
+            tol=tol,
+        )
+        params = found.params.copy()
+        params[1] = self._threshold or self._as_recorded(params[1])
+        model = self
+        if method != self._method:
+            # statsmodels' tables take the names of the parameters from the model.
+            model = copy.copy(self)
+            model._method = method
+        results = ParetoMixtureResults(model, replace(found, params=params))
+        warn_of_doubts(results._all_notes(errors=False))
+        return results
+
+    def _as_recorded(self, threshold: float) -> float:
+        """The datum that it rests on, free of the error from a change of units."""
+        error = 1e-14 * (threshold + abs(self._sample.center))
+        close = self.endog[(np.abs(self.endog - threshold) <= error) & (self.endog > 0)]
+        return float(close.min()) if close.size else threshold
+
+    def _doubts(self, solution: Solution) -> Iterable[Note]:
+        return notes.on_pareto(self._sample, self._law, solution)
+
+    def test_jump(
+        self,
+        at: float | None = None,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """Test whether the density jumps, up or down. This needs no fit.
+
+        A positive Pareto weight is no evidence of a jump, since smooth densities give
+        one too. The statistic is the largest likelihood ratio, in windows of several
+        widths, of a log-quadratic density with a jump against one without.
+
+        Parameters
+        ----------
+        at : float, optional
+            A point chosen without looking at the data, such as a legal minimum. By
+            default every point is tried, and the p-value allows for that. Do not pass
+            an estimated threshold.
+        reps, rng, n_jobs, progress
+            As for the results' ``bootstrap``.
+
+        Returns
+        -------
+        HypothesisTest
+            Its ``notes`` say where the evidence is strongest.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> wage = mixest.datasets.hourly_wages()["wage"]
+        >>> model = mixest.ParetoMixture(wage, resolution=0.25)
+        >>> model.test_jump(rng=0).pvalue < 0.05
+        True
+        """
+        at = None if at is None else check_real(at, "at")
+        plan = Plan.checked(reps, rng, n_jobs, progress)
+        test, doubts = jump.test_jump(self._sample, at, plan)
+        warn_of_doubts(doubts)
+        return test
+
+
+class ContaminatedMixture(ContaminatedModel):
+    """A parametric law, known or estimated, plus an unknown symmetric one.
+
+    The density is ``weight * g(x) + (1 - weight) * p(x - center)``. With z-scores and
+    a standard normal g, ``posterior()[0]`` is the local false discovery rate.
+
+    Parameters
+    ----------
+    endog : array_like
+        One numeric variable. A pandas index and name carry through to the outputs.
+    component : continuous scipy.stats law
+        Frozen if it is known, as in ``norm(0, 1)``; or a family to estimate, as in
+        ``norm``.
+    fixed : dict, optional
+        Parameters of a family that are known, by scipy's names: ``{"loc": 0}``.
+    freq_weights, missing, resolution
+        As for `NormalMixture`.
+
+    Examples
+    --------
+    >>> import mixest
+    >>> import numpy as np
+    >>> from scipy import stats
+    >>> rng = np.random.default_rng(0)
+    >>> z = np.append(rng.normal(size=1600), rng.laplace(4, 0.7, 400))
+    >>> mixest.ContaminatedMixture(z, stats.norm(0, 1)).fit().params.round(1)
+    weight[0]    0.8
+    center       3.9
+    dtype: float64
+    """
+
+    _methods = ("smoothed",)
+    _no_selection = "To ask whether they fit, use the results' test_goodness_of_fit."
+    _law: Family
+
+    def __init__(
+        self,
+        endog: ArrayLike,
+        component: Any,
+        *,
+        fixed: Mapping[str, float] | None = None,
+        freq_weights: ArrayLike | None = None,
+        missing: str = "raise",
+        resolution: float | None = None,
+    ) -> None:
+        self._specification = check_component(component, fixed)
+        super().__init__(
+            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
+        )
+        self._law = Family(self._sample, self._specification)
+        self._law_name = str(self._specification)
+        check_size(self._sample, 2, 3 + len(self._law.names), is_k_fixed=True)
+
+    def fit(
+        self,
+        method: str = "smoothed",
+        *,
+        bandwidth: float | str | None = None,
+        start_params: ArrayLike | None = None,
+        cov_type: str | None = None,
+        maxiter: int = 5000,
+        tol: float = 1e-8,
+    ) -> ContaminatedMixtureResults:
+        """Estimate the mixture by maximum smoothed likelihood, the only `method`.
+
+        The arguments and warnings are those of `ParetoMixture.fit`.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> from scipy import stats
+        >>> waiting = mixest.datasets.faithful()["waiting"]
+        >>> model = mixest.ContaminatedMixture(waiting, stats.norm, fixed={"loc": 55})
+        >>> list(model.fit().params.index)
+        ['weight[0]', 'scale', 'center']
+        """
+        found = self._estimate(
+            method,
+            bandwidth=bandwidth,
+            start_params=start_params,
+            cov_type=cov_type,
+            maxiter=maxiter,
+            tol=tol,
+        )
+        results = ContaminatedMixtureResults(self, found)
+        warn_of_doubts(results._all_notes(errors=False))
+        return results
+
+    def _doubts(self, solution: Solution) -> Iterable[Note]:
+        return notes.on_family(self._sample, self._law, solution)

@@ -1,0 +1,146 @@
+"""When not to trust a fitted contaminated mixture, in words."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mixest.base.estimate import Note
+from mixest.base.notes import largest_heap, on_rivals, on_size
+from mixest.base.sample import Sample
+from mixest.contaminated.family import Family, is_leaner
+from mixest.contaminated.fit import CLOSE, Fit
+from mixest.contaminated.jump import strongest_jump
+from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
+from mixest.contaminated.search import Solution
+
+# With fewer Pareto observations, the shape's error is over a fifth of its size.
+_FEW_PARETO = 25
+# Smooth densities seldom give so large a z at an estimated threshold, or a given one.
+_CLEAR_JUMP = (3, 2)
+
+
+def on_data(sample: Sample, fit: Fit) -> Iterator[Note]:
+    yield from on_size(1, (1 - fit.weight) * sample.nobs)
+    if sample.step and sample.nobs > sample.tally.points.size:
+        yield Note(
+            f"The data are rounded to steps of {sample.resolution:g}, so tied values "
+            "were spread evenly over their step.",
+            "remark",
+        )
+    if heap := largest_heap(sample):
+        yield Note(
+            f"The data are heaped: {heap}. Both components are continuous, so a heap "
+            "can draw either to itself.",
+            "remark" if sample.step else "doubt",
+        )
+
+
+def on_floor() -> Note:
+    return Note(
+        "The normal component has collapsed onto one value, so its variance rests on "
+        'a floor and has no standard error. Try method="smoothed".'
+    )
+
+
+def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[Note]:
+    fit, *others = solution.maxima
+    threshold, shape = law.report(fit.law)
+    yield from on_size(0, fit.weight * sample.nobs, _FEW_PARETO)
+    if shape >= MAX_SHAPE:
+        yield Note(
+            f"The shape is at its cap of {MAX_SHAPE:g}, and has no standard error. The "
+            "Pareto component is a spike on a few close values, not a tail."
+        )
+    coarseness = 0.5 * sample.resolution * shape / threshold
+    if coarseness > 0.05 and law.given is None:
+        yield Note(
+            "The rounding is coarse for so steep a Pareto law. The threshold may be "
+            f"half a step out, and the shape by about {min(coarseness, 1):.0%}. If "
+            "you know the threshold, give it to the model."
+        )
+    elif coarseness > 0.5:
+        yield Note(
+            "Most of the Pareto component lies within one rounding step of the "
+            "threshold, so the data say little of its shape."
+        )
+
+    rivals = [
+        f"{law.report(other.law)[0]:.4g} ({fit.loglike - other.loglike:.1f} lower)"
+        for other in others
+        if _is_rival(law, fit, other)
+    ]
+    if rivals:
+        yield Note(
+            "The threshold is weakly determined. Others with nearly its "
+            f"log-likelihood: {', '.join(rivals)}. If you know it, give it to the "
+            "model."
+        )
+    jump = strongest_jump(sample, threshold)
+    if jump and jump.z < _CLEAR_JUMP[law.given is not None]:
+        yield Note(
+            "The data show no clear jump at the threshold. A Pareto component also "
+            "soaks up skewness and smoothing error, so its weight is no evidence of "
+            "one; see the model's test_jump."
+        )
+
+
+def _is_rival(law: ParetoLaw, best: Fit, other: Fit) -> bool:
+    ratio = law.report(other.law)[0] / law.report(best.law)[0]
+    return bool(abs(math.log(ratio)) > 0.05 and best.loglike - other.loglike < CLOSE)
+
+
+def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]:
+    fit, *others = solution.maxima
+    yield from on_size(0, fit.weight * sample.nobs)
+    yield from _on_identification(sample, law, fit, others)
+    if not law.names:
+        return
+    yield Note(
+        "The model has been proved identified only for a Pareto or a known component.",
+        "remark",
+    )
+    if runaways := sorted(law.on_bounds(fit.law)):
+        yield Note(
+            f"Without bound, and so without a standard error: {', '.join(runaways)}. "
+            "Use the family that this one tends to."
+        )
+    if law.is_degenerate(fit):
+        yield Note(
+            "The parametric component is a spike on a few values, where the likelihood "
+            "has no maximum. Fix its loc or its scale."
+        )
+    elif law.has_moving_support(fit.law):
+        yield Note(
+            "An end of the parametric component's range was estimated. The bootstrap "
+            "does not cover such a parameter; fix it if you know it."
+        )
+
+
+def _on_identification(
+    sample: Sample, law: Family, fit: Fit, others: list[Fit]
+) -> Iterator[Note]:
+    alone = fit.view.counts @ law.log_densities(fit.view.points, fit.law)
+    low, high = law.dist(fit.law).ppf([0.35, 0.65])
+    twins = [f for f in others if fit.loglike - f.loglike < CLOSE and is_leaner(fit, f)]
+    if fit.loglike - alone < 2 * CLOSE:
+        yield Note(
+            "The parametric component alone fits about as well. If it is enough, the "
+            "weight and the centre are not identified."
+        )
+    elif low < fit.center < high:
+        yield Note(
+            "Both components have about the same centre. If the parametric one is "
+            "symmetric, the other can hold any part of it, so its weight is at best an "
+            "upper bound."
+        )
+    elif twins:
+        yield Note(
+            f"A weight of {twins[0].weight:.3g} and a centre of "
+            f"{sample.in_data_units(twins[0].center):.4g} fit about as well, with part "
+            "of the parametric component counted in the symmetric one. The larger "
+            "weight is reported.",
+            "remark",
+        )
+    else:
+        yield from on_rivals(fit.loglike, np.array([other.loglike for other in others]))

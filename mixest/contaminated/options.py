@@ -1,0 +1,90 @@
+"""The checked arguments of ``fit``, in standard units."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mixest._checks import (
+    as_params,
+    check_choice,
+    check_cov_type,
+    check_length,
+    check_maxiter,
+    check_positive,
+)
+from mixest.base.sample import Sample
+from mixest.contaminated.contaminant import Contaminant, rough_background
+from mixest.contaminated.fit import Start
+
+
+@dataclass(frozen=True)
+class Options:
+    """`shrinkage` multiplies the rule's bandwidth, which is used if none is given."""
+
+    method: str
+    cov_type: str
+    maxiter: int
+    tol: float
+    bandwidth: float | None = None
+    shrinkage: float = 1.0
+    start: Start | None = None
+
+
+def param_names(law: Contaminant, method: str) -> list[str]:
+    return ["weight[0]", *law.names, "center", *["sigma2"] * (method == "normal")]
+
+
+def check_options(
+    sample: Sample,
+    law: Contaminant,
+    methods: Sequence[str],
+    method: str,
+    *,
+    bandwidth: Any,
+    start_params: Any,
+    cov_type: str | None,
+    maxiter: int,
+    tol: float,
+) -> Options:
+    check_choice(method, "method", methods)
+    if method == "normal" and bandwidth is not None:
+        raise ValueError("bandwidth does not apply to method='normal'; omit it.")
+    length = None
+    if bandwidth is None or isinstance(bandwidth, str):
+        check_choice(bandwidth, "bandwidth", (None, "undersmooth"))
+    else:
+        length = check_length(bandwidth, "bandwidth", sample.scale) / sample.scale
+    return Options(
+        method,
+        check_cov_type(cov_type, method, ("bootstrap", "none")),
+        check_maxiter(maxiter),
+        check_positive(tol, "tol"),
+        length,
+        shrinkage=0.5 if isinstance(bandwidth, str) else 1.0,
+        start=None
+        if start_params is None
+        else _start(start_params, sample, law, method),
+    )
+
+
+def _start(start_params: Any, sample: Sample, law: Contaminant, method: str) -> Start:
+    values = as_params(start_params, "start_params", param_names(law, method))
+    weight, center = values[0], values[1 + len(law.names)]
+    params = law.read(values[1 : 1 + len(law.names)])
+    center = (center - sample.center) / sample.scale
+    points = sample.tally.points
+    if not (
+        0 < weight < 1
+        and points[0] <= center <= points[-1]
+        and law.can_fit(sample.tally, params)
+        and (method != "normal" or values[-1] > 0)
+    ):
+        raise ValueError(
+            f"start_params is {values}. The weight must lie between 0 and 1, both "
+            "components must lie among the data, and a variance must be positive."
+        )
+    spread = rough_background(sample.tally, sample.tally.smallest_gap)[1]
+    if method == "normal":
+        spread = 0.6745 * math.sqrt(values[-1]) / sample.scale
+    return Start(weight, params, center, spread)

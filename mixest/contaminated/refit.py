@@ -1,0 +1,97 @@
+"""Refit blocks of samples, by climbing from the fit and from its close rivals."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from mixest._typing import Flags, Floats
+from mixest.base.sample import Sample
+from mixest.contaminated.contaminant import Contaminant
+from mixest.contaminated.em import Problem
+from mixest.contaminated.fit import Fit, Start
+from mixest.contaminated.report import background_of, params_of
+from mixest.contaminated.search import climb_from
+from mixest.distributions.kernel_estimate import law_of
+from mixest.distributions.mixture import MixtureDistribution
+from mixest.inference.refits import stacked
+from mixest.inference.samples import Samples
+
+# An atom of the parametric law stands as a normal this narrow.
+_ATOM_SD = 1e-30
+
+
+def whole_law(
+    law: Contaminant, fit: Fit | Start, background: Floats
+) -> MixtureDistribution:
+    """In standard units."""
+    weights = np.array([fit.weight, 1 - fit.weight])
+    return MixtureDistribution(weights, [law.dist(fit.law), law_of(background)])
+
+
+@dataclass(frozen=True)
+class ContaminatedRefits:
+    """`Refits` that build their laws only if a test of fit asks for them."""
+
+    succeeded: Flags
+    params: Floats
+    law: Contaminant
+    fits: list[Fit]
+
+    @cached_property
+    def normals(self) -> Floats:
+        laws = []
+        for fit in self.fits:
+            masses, atoms = self.law.dist(fit.law)._atoms()
+            parametric = [fit.weight * masses, atoms, np.full(atoms.size, _ATOM_SD)]
+            background = background_of(fit) * [[1 - fit.weight], [1], [1]]
+            laws.append(np.hstack([np.array(parametric), background]))
+        return stacked(laws)
+
+    @property
+    def component_scales(self) -> Floats:
+        return np.fmin(
+            [self.law.dist(fit.law).std() for fit in self.fits],
+            [fit.sd for fit in self.fits],
+        )
+
+    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
+        below, above = np.empty((2, *points.shape))
+        for i, fit in enumerate(self.fits):
+            law = whole_law(self.law, fit, background_of(fit))
+            below[i], above[i] = law.logcdf(points[i]), law.logsf(points[i])
+        return below, above
+
+
+@dataclass(frozen=True)
+class Refitter:
+    """`problem` holds the original fit's bandwidth, and `starts` its maxima."""
+
+    sample: Sample
+    law: Contaminant
+    problem: Problem
+    starts: list[Start]
+
+    def __call__(self, samples: Samples) -> ContaminatedRefits:
+        attempts = [
+            self._refit(points, counts)
+            for points, counts in zip(samples.points, samples.counts, strict=True)
+        ]
+        fits = [fit for fit in attempts if fit]
+        params = [params_of(self.sample, self.law, fit) for fit in fits]
+        width = 2 + len(self.law.names) + (not self.problem.is_smoothed)
+        succeeded = np.array([fit is not None for fit in attempts])
+        return ContaminatedRefits(
+            succeeded, np.reshape(params, (-1, width)), self.law, fits
+        )
+
+    def _refit(self, points: Floats, counts: Floats) -> Fit | None:
+        # A very heavy tail can draw values whose squares overflow.
+        if not np.abs(points[[0, -1]]).max() < 1e60:
+            return None
+        tally = self.law.tally_of(self.sample.like(points, counts))
+        starts = [start for start in self.starts if self.law.can_fit(tally, start.law)]
+        if not starts or tally.points.size < 3:
+            return None
+        fit = climb_from(replace(self.problem, tally=tally), self.law, starts)[0]
+        return fit if fit.converged else None

@@ -1,0 +1,83 @@
+"""Put a solution into the data's units, with its notes."""
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from mixest._kernels.contaminated import Bell
+from mixest._typing import Floats
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.notes import on_convergence
+from mixest.base.sample import Sample
+from mixest.contaminated import notes
+from mixest.contaminated.contaminant import Contaminant
+from mixest.contaminated.em import Problem
+from mixest.contaminated.fit import Fit
+from mixest.contaminated.options import Options, param_names
+from mixest.contaminated.search import Solution
+from mixest.distributions.kernel_estimate import symmetric_normals
+
+
+def params_of(sample: Sample, law: Contaminant, fit: Fit) -> Floats:
+    values = [fit.weight, *law.report(fit.law), sample.in_data_units(fit.center)]
+    if isinstance(fit.background, Bell):
+        values.append((fit.background.scale * sample.scale) ** 2)
+    return np.array(values)
+
+
+def background_of(fit: Fit) -> Floats:
+    """As rows of weights, means and sds of normal laws, in standard units."""
+    background = fit.background
+    if isinstance(background, Bell):
+        return np.array([[1], [background.center], [background.scale]])
+    normals = symmetric_normals(background.smoother, background.masses)
+    normals[1] += background.center
+    return normals
+
+
+def estimate(
+    sample: Sample,
+    law: Contaminant,
+    options: Options,
+    solution: Solution,
+    remarks: Iterable[Note],
+) -> Estimate:
+    problem, fit = solution.problem, solution.maxima[0]
+    names, shift = param_names(law, options.method), sample.log_jacobian
+    held, remarks = law.held | law.on_bounds(fit.law), list(remarks)
+    if _rests_on_floor(problem, fit):
+        held, remarks = held | {"sigma2"}, [notes.on_floor(), *remarks]
+    no_errors = Errors("none", np.full((len(names),) * 2, np.nan))
+    return Estimate(
+        method=options.method,
+        names=tuple(names),
+        params=params_of(sample, law, fit),
+        weights=np.array([fit.weight, 1 - fit.weight]),
+        errors=no_errors if options.cov_type == "none" else None,
+        df_model=math.nan if problem.is_smoothed else len(names) - len(law.held),
+        objective=fit.loglike + shift,
+        converged=fit.converged,
+        retvals={
+            "iterations": fit.trace.size,
+            "trace": fit.trace + shift,
+            "optima": np.array(solution.optima) + shift,
+        },
+        notes=(
+            *on_convergence(fit.converged, options.maxiter, "another start"),
+            *remarks,
+            *notes.on_data(sample, fit),
+        ),
+        held=held,
+        settings={
+            "bandwidth": problem.bandwidth * sample.scale,
+            "background": background_of(fit),
+            "maxima": [fit.as_start(problem.floor) for fit in solution.maxima],
+            "maxiter": options.maxiter,
+            "tol": options.tol,
+        },
+    )
+
+
+def _rests_on_floor(problem: Problem, fit: Fit) -> bool:
+    return not problem.is_smoothed and fit.scale <= problem.floor

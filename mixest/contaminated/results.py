@@ -1,0 +1,211 @@
+"""The results of the two contaminated models."""
+
+import math
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from mixest._typing import Floats
+from mixest.base import wald
+from mixest.base.resampling import Replication
+from mixest.base.results import MixtureResults
+from mixest.contaminated.em import Problem
+from mixest.contaminated.fit import Fit, Start
+from mixest.contaminated.pareto import ParetoLaw
+from mixest.contaminated.refit import ContaminatedRefits, Refitter, whole_law
+from mixest.contaminated.report import params_of
+from mixest.contaminated.search import climb_from, least_scale
+from mixest.contaminated.threshold import ThresholdProfile
+from mixest.distributions.kernel_estimate import law_of
+from mixest.distributions.mixture import MixtureDistribution
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.distributions.scipy_law import ScipyLaw
+
+if TYPE_CHECKING:
+    from mixest.contaminated.model import ContaminatedModel
+    from mixest.plotting.fit import FitPicture, Panel
+
+# Far below the simulation error of any number of draws.
+_REFIT_TOLERANCE = 3e-5
+
+
+class ContaminatedMixtureResults(MixtureResults):
+    """A fitted `ContaminatedMixture`. Component 0 is the parametric one.
+
+    ``objective`` is the smoothed log-likelihood, and ``df_model``, ``aic`` and ``bic``
+    are NaN.
+    """
+
+    model: "ContaminatedModel"
+
+    @property
+    def bandwidth(self) -> float:
+        """The bandwidth that was used; NaN for ``method="normal"``."""
+        return float(self._estimate.settings["bandwidth"])
+
+    @cached_property
+    def components(self) -> tuple[ScipyLaw, NormalMixtureDistribution]:
+        sample, law = self.model._sample, self.model._law
+        weights, means, sds = self._estimate.settings["background"]
+        return (
+            law.in_data_units(self._estimate.params[1 : 1 + len(law.names)]),
+            law_of(
+                np.array([weights, sample.in_data_units(means), sample.scale * sds])
+            ),
+        )
+
+    @cached_property
+    def dist(self) -> MixtureDistribution:
+        return MixtureDistribution(self.weights, self.components)
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood of the fitted density, whatever the estimator."""
+        # On the values as given: one on the threshold must not be rounded below it.
+        values, counts = self.model.endog, self.model.freq_weights
+        if counts is None:
+            return float(self.dist.logpdf(values).sum())
+        return float(counts[counts > 0] @ self.dist.logpdf(values[counts > 0]))
+
+    @property
+    def _starts(self) -> list[Start]:
+        return list(self._estimate.settings["maxima"])
+
+    @cached_property
+    def _problem(self) -> Problem:
+        model, settings = self.model, self._estimate.settings
+        tally = model._law.tally_of(model._sample)
+        return Problem(
+            tally,
+            model._law,
+            least_scale(tally),
+            settings["tol"],
+            settings["maxiter"],
+            "normal" if self.method == "normal" else "smoothed",
+            self.bandwidth / model._sample.scale,
+        )
+
+    def _maxima(self) -> list[Fit]:
+        """The fit and its rivals, with all that EM knows of them."""
+        return [self._problem.run(start) for start in self._starts]
+
+    def _replication(self) -> Replication:
+        sample, law = self.model._sample, self.model._law
+        problem = replace(self._problem, tol=max(self._problem.tol, _REFIT_TOLERANCE))
+        params, background = (
+            self._estimate.params,
+            self._estimate.settings["background"],
+        )
+        return Replication(
+            sample=sample,
+            law=whole_law(law, self._starts[0], background),
+            fitted=ContaminatedRefits(
+                np.ones(1, bool), params[None], law, self._maxima()[:1]
+            ),
+            refit=Refitter(sample, law, problem, self._starts),
+            description=f"{self.model._law_name} plus a "
+            + ("normal law" if self.method == "normal" else "symmetric law"),
+        )
+
+    @cached_property
+    def _smoothing_bias(self) -> pd.Series:
+        """How far each estimate is from that with half the bandwidth."""
+        law = self.model._law
+        finer = self._problem.smoothed(0.5 * self._problem.bandwidth)
+        fit = climb_from(finer, law, self._starts[:1])[0]
+        bias = self.params - params_of(self.model._sample, law, fit)
+        bias["weight[1]"] = -bias["weight[0]"]
+        return bias.drop("threshold", errors="ignore")
+
+    def _parameter_table(self, alpha: float) -> pd.DataFrame:
+        """No resample shows the bias of smoothing, so intervals stretch for it."""
+        table = super()._parameter_table(alpha)
+        if self.method == "normal" or self._errors.draws is None:
+            return table
+        bias = self._smoothing_bias.reindex(table.index, fill_value=0)
+        names = list(table.index)
+        least = np.where(wald.is_bounded(names), 0, -np.inf)
+        most = np.where(wald.is_weight(names), 1, np.inf)
+        table["lower"] = np.maximum(table["lower"] - bias.clip(lower=0), least)
+        table["upper"] = np.minimum(table["upper"] - bias.clip(upper=0), most)
+        return table
+
+    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+        name = type(self.model).__name__
+        rows: list[tuple[str, Any]] = [
+            ("Model", name),
+            ("Method", self.method),
+            ("Component 0", self.model._law_name),
+            ("Component 1", "normal" if self.method == "normal" else "symmetric"),
+        ]
+        if self.method != "normal":
+            rows.append(("Bandwidth", self.bandwidth))
+        return f"{name.removesuffix('Mixture')} Mixture Results", rows
+
+    def _extra_panels(self) -> dict[str, "Panel"]:
+        from mixest.plotting.profiles import plot_profile
+
+        if self.method == "normal":
+            return {}
+        best = self._maxima()[0]
+        fits = sorted(
+            [best, *self._problem.center_profile(best, 61)], key=lambda f: f.center
+        )
+        centers = self.model._sample.in_data_units(np.array([f.center for f in fits]))
+        loglikes = np.array([fit.loglike - best.loglike for fit in fits])
+        panel = partial(
+            plot_profile, centers, loglikes, self.params["center"], "Centre"
+        )
+        return {"Profile of the centre": panel}
+
+
+class ParetoMixtureResults(ContaminatedMixtureResults):
+    """A fitted `ParetoMixture`. Component 0 is the Pareto law.
+
+    For ``"smoothed"``, ``objective`` is the smoothed log-likelihood, and ``df_model``,
+    ``aic`` and ``bic`` are NaN.
+    """
+
+    @cached_property
+    def _threshold_profile(self) -> ThresholdProfile:
+        law = self.model._law
+        assert isinstance(law, ParetoLaw)
+        return ThresholdProfile.through(self._maxima(), self._problem.tally, law.origin)
+
+    def _parameter_table(self, alpha: float) -> pd.DataFrame:
+        table = super()._parameter_table(alpha)
+        if not math.isnan(table["std err"]["threshold"]):
+            percentiles = table.loc["threshold"][["lower", "upper"]].to_numpy()
+            interval = self._threshold_interval(alpha, percentiles)
+            table.loc["threshold", ["lower", "upper"]] = interval
+        return table
+
+    def _threshold_interval(self, alpha: float, percentiles: Floats) -> list[float]:
+        """From the likelihood: no resample has a datum just below the estimate."""
+        sample, threshold = self.model._sample, self.params["threshold"]
+        ends = sample.in_data_units(np.array(self._threshold_profile.interval(alpha)))
+        ends = np.append(ends + 0.5 * sample.resolution * np.array([-1, 1]), threshold)
+        if len(self._starts) > 1:
+            ends = np.append(ends, percentiles)
+        return [max(ends.min(), 0), ends.max()]
+
+    def _picture(self) -> "FitPicture":
+        return replace(super()._picture(), jump=self.params["threshold"])
+
+    def _extra_panels(self) -> dict[str, "Panel"]:
+        from mixest.plotting.profiles import plot_profile
+
+        panels = super()._extra_panels()
+        if "threshold" not in self._estimate.held:
+            thresholds, loglikes = self._threshold_profile.outline()
+            panels["Profile of the threshold"] = partial(
+                plot_profile,
+                self.model._sample.in_data_units(thresholds),
+                loglikes,
+                self.params["threshold"],
+                "Threshold",
+            )
+        return panels

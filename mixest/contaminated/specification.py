@@ -1,0 +1,72 @@
+"""The scipy law that a user names, checked."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from mixest._checks import check_real
+
+_REMEDY = (
+    "give a frozen law such as scipy.stats.norm(0, 1), or a family to estimate such as "
+    "scipy.stats.norm."
+)
+
+
+@dataclass(frozen=True)
+class Specification:
+    """A family, the names of its parameters in scipy's order, and the fixed ones."""
+
+    family: Any
+    names: tuple[str, ...]
+    fixed: dict[str, float]
+
+    @property
+    def is_known(self) -> bool:
+        return len(self.fixed) == len(self.names)
+
+    def __str__(self) -> str:
+        if self.is_known:
+            values = [f"{self.fixed[name]:g}" for name in self.names]
+        else:
+            values = [f"{name}={value:g}" for name, value in self.fixed.items()]
+        name = self.family.name
+        return f"{name}({', '.join(values)})" if values else name
+
+
+def check_component(component: Any, fixed: Any) -> Specification:
+    from scipy.stats import rv_continuous, rv_discrete
+
+    family = getattr(component, "dist", component)
+    if isinstance(family, rv_discrete):
+        raise TypeError(f"component must be continuous, and {family.name} is discrete.")
+    if not isinstance(family, rv_continuous):
+        raise TypeError(f"component is {component!r}; {_REMEDY}")
+    names = (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
+
+    if family is not component:
+        if fixed is not None:
+            raise ValueError(
+                "component is a frozen law, so all its parameters are fixed already; "
+                f"omit fixed, or pass the family scipy.stats.{family.name}."
+            )
+        given = dict(zip(names, component.args, strict=False))
+        fixed = {"loc": 0, "scale": 1, **given, **component.kwds}
+    elif fixed is None:
+        fixed = {}
+    if not isinstance(fixed, Mapping):
+        raise TypeError(f'fixed must be a dict such as {{"loc": 0}}, not {fixed!r}.')
+    if unknown := [name for name in fixed if name not in names]:
+        raise ValueError(
+            f"{family.name} has no parameter {unknown[0]!r}; fix any of "
+            f"{', '.join(names)}."
+        )
+
+    values = {name: check_real(fixed[name], name) for name in names if name in fixed}
+    spec = Specification(family, names, values)
+    shapes_are_fixed = all(name in values for name in names[:-2])
+    if values.get("scale", 1) <= 0 or (
+        shapes_are_fixed and math.isnan(family.support(**values)[0])
+    ):
+        raise ValueError(f"{spec} is not a valid law; check its parameters.")
+    return spec
