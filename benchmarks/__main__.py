@@ -15,6 +15,7 @@ SUITES = (
     "accuracy",
     "contaminated",
     "pareto_inference",
+    "panel",
 )
 
 # Set before NumPy loads; R inherits them.

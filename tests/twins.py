@@ -182,3 +182,16 @@ def jump_ratio(u):
 
     smooth, jumping = (optimize.minimize(loss, np.zeros(size)) for size in (2, 3))
     return 2 * (smooth.fun - jumping.fun), jumping.x[2]
+
+
+def panel_em(scores, posterior, bandwidth, steps):
+    """Levine, Hunter and Chauveau's EM for a balanced panel, by dense quadrature."""
+    grid, step = np.linspace(-7, 7, 701, retstep=True)
+    kernel = stats.norm.pdf(scores[..., None], grid, bandwidth).sum(axis=1)
+    for _ in range(steps):
+        densities = posterior.T @ kernel
+        densities /= step * densities.sum(axis=1, keepdims=True)
+        logs = step * kernel @ np.log(np.maximum(densities, 1e-300)).T
+        logs += np.log(posterior.mean(axis=0))
+        posterior = special.softmax(logs, axis=1)
+    return posterior, special.logsumexp(logs, axis=1).sum()

@@ -16,13 +16,17 @@ class Note:
 
 @dataclass(frozen=True)
 class Errors:
-    """A covariance, NaN in the rows of parameters that have no standard error."""
+    """A covariance, NaN in the rows of parameters that have no standard error.
+
+    `with_last_weight` has a row for that weight too, if the others do not imply it.
+    """
 
     cov_type: str
     cov: Floats
     notes: tuple[Note, ...] = ()
     draws: Floats | None = None
     n_failed: int = 0
+    with_last_weight: "Errors | None" = None
 
 
 @dataclass(frozen=True)

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy.special import chdtrc, chdtri
 
 from mixest._checks import check_fraction
 from mixest._typing import Floats
@@ -36,7 +37,7 @@ class HypothesisTest:
     notes : list of str
     """
 
-    df = math.nan
+    df: float = math.nan
 
     def __init__(
         self,
@@ -53,7 +54,8 @@ class HypothesisTest:
     ) -> None:
         self._title, self._null, self._labels = title, null, list(labels)
         self._observed, self._draws = observed, draws.values
-        self._source, self._several, self._decays = source, several, decays
+        self._source = f"{source}, {len(draws.values):,} draws"
+        self._several, self._decays = several, decays
         self.n_failed = draws.n_failed
         self.notes = list(notes)
 
@@ -68,11 +70,14 @@ class HypothesisTest:
     @property
     def pvalue(self) -> Any:
         """For a bootstrap test, (1 + exceedances) / (1 + draws)."""
-        return self._shaped(p_values(self._observed, self._draws))
+        return self._shaped(self._p_values())
+
+    def _p_values(self) -> Floats:
+        return p_values(self._observed, self._draws)
 
     @property
     def null_distribution(self) -> Any:
-        """The statistic of each bootstrap sample."""
+        """The statistic of each bootstrap sample, or else a frozen scipy law."""
         if self._several:
             return pd.DataFrame(self._draws, columns=self._labels, copy=True)
         return self._draws[:, 0].copy()
@@ -94,7 +99,7 @@ class HypothesisTest:
         """The statistics, p-values and critical values, as a table."""
         from mixest.base.tables import MixtureSummary, Table, number
 
-        columns = [self._observed, p_values(self._observed, self._draws)]
+        columns = [self._observed, self._p_values()]
         columns += [self._critical(alpha) for alpha in _LEVELS]
         rows = [
             [label, *map(number, values)]
@@ -103,7 +108,7 @@ class HypothesisTest:
         header = ["", "statistic", "p-value", *(f"{a:.0%} point" for a in _LEVELS)]
         facts = [
             ["Null hypothesis:", self._null],
-            ["Null distribution:", f"{self._source}, {len(self._draws):,} draws"],
+            ["Null distribution:", self._source],
         ]
         tables = [Table(facts, "lr"), Table(rows, "lrrrrr", header)]
         return MixtureSummary(self._title, tables, self.notes)
@@ -131,3 +136,42 @@ class HypothesisTest:
             if np.isfinite(critical).all()
         }
         return plot_ratios(decays[finite], ratios, ax)
+
+
+class ChiSquaredTest(HypothesisTest):
+    """A `HypothesisTest` with an asymptotic null distribution, and so no draws."""
+
+    def __init__(
+        self,
+        title: str,
+        null: str,
+        label: str,
+        statistic: float,
+        df: int,
+        notes: Sequence[str] = (),
+    ) -> None:
+        no_draws = Draws(np.empty((0, 1)), 0)
+        super().__init__(
+            title, null, [label], np.array([statistic]), no_draws, notes=notes
+        )
+        self.df, self._source = df, f"chi-squared, df = {df}"
+
+    def _p_values(self) -> Floats:
+        return chdtrc(self.df, self._observed)
+
+    def _critical(self, alpha: float) -> Floats:
+        return chdtri(self.df, [alpha])
+
+    @property
+    def null_distribution(self) -> Any:
+        """The frozen scipy law."""
+        from scipy.stats import chi2
+
+        return chi2(self.df)
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the null distribution, and the statistic."""
+        from mixest.plotting.inference import plot_null
+
+        quantiles = chdtri(self.df, (np.arange(10_000) + 0.5) / 10_000)
+        return plot_null(quantiles, self._observed[0], self._labels[0], ax)

@@ -1,7 +1,7 @@
 """Join a fit to the tools of `mixest.inference`, and word what they find."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -14,7 +14,6 @@ from mixest.base.estimate import Errors, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.sample import Sample
 from mixest.distributions.base import Distribution
-from mixest.inference.bootstrap import bootstrap_params
 from mixest.inference.draws import Draws, Plan
 from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
 from mixest.inference.refits import Refit, Refits, Source
@@ -66,19 +65,22 @@ def is_clear(lead: float, held: Floats) -> bool:
     return bool(lead > 30 and held.min() > 15)
 
 
-def bootstrap_errors(
-    estimate: Estimate, replication: Replication, kind: str, plan: Plan
+def errors_from(
+    draws: Draws, kind: str, names: Sequence[str], estimate: Estimate, nobs: int
 ) -> Errors:
-    draws = bootstrap_params(replication.source(kind), replication.refit, plan)
     cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
-    held = [name in estimate.held for name in estimate.names]
+    held = [name in estimate.held for name in names]
     cov[held] = cov[:, held] = np.nan
     origin = Note(
         f"Standard errors and percentile intervals are from {len(draws.values):,} "
         f"{kind} bootstrap draws.",
         "remark",
     )
-    notes = (origin, *_on_failures(draws), *_on_fragility(estimate, replication, draws))
+    notes = (
+        origin,
+        *_on_failures(draws),
+        *_on_fragility(estimate.weights, nobs, draws),
+    )
     return Errors("bootstrap", cov, notes, draws.values, draws.n_failed)
 
 
@@ -167,11 +169,8 @@ def _on_rounding(sample: Sample) -> list[Note]:
     return [Note(text, "remark")] if sample.resolution else []
 
 
-def _on_fragility(
-    estimate: Estimate, replication: Replication, draws: Draws
-) -> list[Note]:
-    notes, weights = [], estimate.weights
-    absent = math.exp(-replication.sample.nobs * weights.min())
+def _on_fragility(weights: Floats, nobs: int, draws: Draws) -> list[Note]:
+    notes, absent = [], math.exp(-nobs * max(weights.min(), 0))
     if absent > 0.01 and weights.size > 1:
         notes.append(
             Note(

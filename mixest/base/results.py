@@ -20,7 +20,7 @@ from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import MixtureModel, warn_of_doubts
 from mixest.base.sample import complete_rows
 from mixest.distributions.base import Distribution
-from mixest.inference.bootstrap import quantile
+from mixest.inference.bootstrap import bootstrap_params, quantile
 from mixest.inference.draws import Plan
 
 if TYPE_CHECKING:
@@ -30,7 +30,7 @@ if TYPE_CHECKING:
     from mixest.base.tables import MixtureSummary
     from mixest.plotting.fit import FitPicture, Panel
 
-_DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
+DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
 
 
 class MixtureResults(ABC):
@@ -178,9 +178,13 @@ class MixtureResults(ABC):
 
     @cached_property
     def _errors(self) -> Errors:
-        return self._estimate.errors or resampling.bootstrap_errors(
-            self._estimate, self._replication(), "nonparametric", _DEFAULT_BOOTSTRAP
-        )
+        known = self._estimate.errors
+        return known or self._bootstrap_errors("nonparametric", DEFAULT_BOOTSTRAP)
+
+    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
+        replication, estimate = self._replication(), self._estimate
+        draws = bootstrap_params(replication.source(kind), replication.refit, plan)
+        return resampling.errors_from(draws, kind, estimate.names, estimate, self.nobs)
 
     @property
     def bootstrap_params(self) -> pd.DataFrame | None:
@@ -264,24 +268,32 @@ class MixtureResults(ABC):
         alpha = check_fraction(alpha, "alpha")
         estimate, last = self._estimate, self.k_components - 1
         names = list(estimate.names)
-        free = wald.is_weight(names) & [name not in estimate.held for name in names]
         names.insert(last, f"weight[{last}]")
-        last_variance = np.nan
-        if free.any() and names[last] not in estimate.held:
-            last_variance = self._errors.cov[np.ix_(free, free)].sum()
-            last_variance = last_variance if last_variance > 0 else np.nan
-
         values = np.insert(estimate.params, last, self.weights[last])
-        errors = np.sqrt(np.insert(np.diag(self._errors.cov), last, last_variance))
+        variances, draws = self._with_last_weight()
+        errors = np.sqrt(variances)
         z = wald.z_values(names, values, errors)
-        if (draws := self._errors.draws) is None:
+        if draws is None:
             lower, upper = wald.intervals(names, values, errors, alpha).T
         else:
-            draws = np.insert(draws, last, 1 - draws[:, :last].sum(axis=1), axis=1)
             percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
             lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
         columns = {"coef": values, "std err": errors, "z": z, "p": 2 * ndtr(-abs(z))}
         return pd.DataFrame({**columns, "lower": lower, "upper": upper}, names)
+
+    def _with_last_weight(self) -> tuple[Floats, Floats | None]:
+        """The variances and any draws of `params`, with that weight in its place."""
+        errors, held, last = self._errors, self._estimate.held, self.k_components - 1
+        if known := errors.with_last_weight:
+            return known.cov.diagonal(), known.draws
+        names, draws, variance = self._estimate.names, errors.draws, 0.0
+        if f"weight[{last}]" not in held:
+            free = wald.is_weight(names) & [name not in held for name in names]
+            variance = errors.cov[np.ix_(free, free)].sum()
+        if draws is not None:
+            draws = np.insert(draws, last, 1 - draws[:, :last].sum(axis=1), axis=1)
+        variance = variance if variance > 0 else np.nan
+        return np.insert(errors.cov.diagonal(), last, variance), draws
 
     # Resampling
 
@@ -326,9 +338,7 @@ class MixtureResults(ABC):
         (999, 5)
         """
         plan = Plan.checked(reps, rng, n_jobs, progress)
-        errors = resampling.bootstrap_errors(
-            self._estimate, self._replication(), kind, plan
-        )
+        errors = self._bootstrap_errors(kind, plan)
         warn_of_doubts(errors.notes)
         return type(self)(self.model, replace(self._estimate, errors=errors))
 

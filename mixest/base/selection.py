@@ -32,8 +32,16 @@ _NAMES = {
     "icl": "ICL",
     "cv": "Cross-Validated Likelihood",
     "lrt": "Likelihood Ratio Tests",
+    "rank": "Rank Tests",
 }
-_HEADINGS = {"llf": "log-lik", "df": "df", "cv": "CV", "lr": "LR", "pvalue": "p-value"}
+_HEADINGS = {
+    "llf": "log-lik",
+    "df": "df",
+    "cv": "CV",
+    "lr": "LR",
+    "rk": "rk",
+    "pvalue": "p-value",
+}
 
 
 @dataclass(frozen=True, repr=False, eq=False)
@@ -48,6 +56,8 @@ class ComponentSelection:
         ``icl``, for which lower is better. With ``"cv"``, the held-out log-likelihood
         ``cv``, for which higher is. With ``"lrt"``, the statistic ``lr`` and ``pvalue``
         of each number against one more, NaN after the first that is not rejected.
+        With ``"rank"``, only the statistic ``rk`` of each rank, its ``df`` and
+        ``pvalue``.
     best : results
         The fit with the chosen number.
     notes : list of str
@@ -57,6 +67,7 @@ class ComponentSelection:
     table: pd.DataFrame
     best: "MixtureResults"
     notes: list[str]
+    _mark: str = "chosen"
 
     @property
     def k_components(self) -> int:
@@ -70,7 +81,7 @@ class ComponentSelection:
         table = self.table.dropna(axis="columns", how="all")
         digits = [{"df": 0, "pvalue": 4}.get(name, 2) for name in table.columns]
         rows = [
-            [f"{k}{' (chosen)' * (k == self.k_components)}"]
+            [f"{k}{f' ({self._mark})' * (k == self.k_components)}"]
             + [
                 "" if math.isnan(value) else f"{value:.{places}f}"
                 for value, places in zip(values, digits, strict=True)
@@ -94,6 +105,7 @@ class ComponentSelection:
         columns, label = {
             "cv": (["cv"], "Held-out log-likelihood (higher is better)"),
             "lrt": (["pvalue"], "p-value against one more component"),
+            "rank": (["pvalue"], "p-value against more components"),
         }.get(self.criterion, (["aic", "bic", "icl"], "Criterion (lower is better)"))
         lines = self.table[columns].rename(
             columns=lambda c: _HEADINGS.get(c, c.upper())

@@ -29,14 +29,14 @@ def fit_summary(
     size = len(moment_rows[0])
     moment_header = ["", "Mean", "Variance", "Skewness", "Kurtosis"][:size]
     tables = [
-        _facts_table(left, right),
-        _parameter_table(parameters, alpha),
+        facts_table(left, right),
+        parameter_table(parameters, alpha),
         Table(moment_rows, "lrrrr"[:size], moment_header),
     ]
     return MixtureSummary(title, tables, notes)
 
 
-def _parameter_table(parameters: pd.DataFrame, alpha: float) -> Table:
+def parameter_table(parameters: pd.DataFrame, alpha: float) -> Table:
     """With as many digits as the errors call for, or else as fit in the width."""
     header = [
         "",
@@ -65,7 +65,7 @@ def _parameter_table(parameters: pd.DataFrame, alpha: float) -> Table:
     return table
 
 
-def _facts_table(
+def facts_table(
     left: Sequence[tuple[str, Any]], right: Sequence[tuple[str, Any]]
 ) -> Table:
     """Two columns of labelled values."""

@@ -28,6 +28,18 @@ _MAX_BINS = 100
 _MAX_MARKERS = 2000
 
 
+def panel_figure(panels: Mapping[str, Panel]) -> Figure:
+    """Two to a row, under their titles."""
+    rows = (len(panels) + 1) // 2
+    figure, axes = plt.subplots(rows, 2, figsize=(10, 3.6 * rows), layout="constrained")
+    for ax, (title, draw) in zip(axes.flat, panels.items(), strict=False):
+        draw(ax)
+        ax.set_title(title)
+    if len(panels) % 2:
+        axes.flat[-1].remove()
+    return figure
+
+
 @dataclass(frozen=True)
 class FitPicture:
     """Sorted, distinct values with their counts, and the mixture fitted to them."""
@@ -66,23 +78,31 @@ class FitPicture:
 
     def diagnostics(self, extra: Mapping[str, Panel]) -> Figure:
         """Four panels that suit any mixture, and a family's `extra` ones."""
-        panels = {
-            "Fit": self.density,
-            "Quantiles": self._quantiles,
-            "Distribution function": self._cdf_error,
-            "Classification": self._posterior,
-            **extra,
-        }
-        rows = (len(panels) + 1) // 2
-        figure, axes = plt.subplots(
-            rows, 2, figsize=(10, 3.6 * rows), layout="constrained"
+        return panel_figure(
+            {
+                "Fit": self.density,
+                "Quantiles": self._quantiles,
+                "Distribution function": self._cdf_error,
+                "Classification": self._posterior,
+                **extra,
+            }
         )
-        for ax, (title, draw) in zip(axes.flat, panels.items(), strict=False):
-            draw(ax)
-            ax.set_title(title)
-        if len(panels) % 2:
-            axes[-1, -1].remove()
-        return figure
+
+    def masses(self, ax: Axes) -> None:
+        """In place of `density`, for a discrete law."""
+        width = 0.8 * np.diff(self.values).min()
+        ax.bar(
+            self.values, self.counts / self._nobs, width, color=DATA_COLOR, label="Data"
+        )
+        fitted = self.dist.pdf(self.values)
+        ax.plot(self.values, fitted, "o", color="black", label="Fitted mixture")
+        label_axes(ax, self.label, "Probability")
+        ax.legend(frameon=False, fontsize="small")
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        """A range that shows all but the far outliers."""
+        return self._edges[0], self._edges[-1]
 
     def _quantiles(self, ax: Axes) -> None:
         rows = self._marked_rows

@@ -18,11 +18,17 @@ from mixest.plotting.style import (
 
 
 def plot_null(draws: Floats, observed: float, label: str, ax: Axes | None) -> Figure:
-    """The bootstrap distribution of a statistic, and its value in the data."""
+    """The null distribution of a statistic, and its value in the data."""
     ax, figure = axes_and_figure(ax)
-    ax.hist(draws, bins=40, color=DATA_COLOR, label="Under the null hypothesis")
+    ax.hist(
+        draws,
+        bins=40,
+        density=True,
+        color=DATA_COLOR,
+        label="Under the null hypothesis",
+    )
     ax.axvline(observed, color=COLORS[1], label=f"Data ({observed:.4g})")
-    label_axes(ax, f"Statistic: {label}", "Draws")
+    label_axes(ax, f"Statistic: {label}", "Density")
     ax.legend(frameon=False)
     return figure
 

@@ -1,0 +1,1 @@
+"""Nonparametric mixtures from repeated measurements (Bonhomme, Jochmans and Robin)."""

@@ -1,0 +1,105 @@
+"""What both estimators give, in standard units."""
+
+from abc import ABC, abstractmethod
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mixest._typing import Floats, Indices
+from mixest.panel.data import Panel
+
+# No component's density falls below this share of the flat one, so that no single
+# measurement can rule a class out.
+LEAST_RELATIVE = 1e-3
+
+
+def param_names(k: int) -> list[str]:
+    sizes = {"weight": k - 1, "mean": k, "sigma2": k}
+    return [f"{name}[{i}]" for name, size in sizes.items() for i in range(size)]
+
+
+class PanelFit(ABC):
+    """A fit: a way to weight the cells so that they stand for one component."""
+
+    panel: Panel
+    # The optimiser's criterion at each step.
+    trace: Floats
+    converged: bool
+
+    @property
+    @abstractmethod
+    def weights(self) -> Floats: ...
+
+    @property
+    @abstractmethod
+    def tilts(self) -> Floats:
+        """A row of cell weights for each component, which averages 1."""
+
+    @property
+    @abstractmethod
+    def support(self) -> tuple[float, float] | None:
+        """The interval whose flat law `relative_densities` refer to.
+
+        If None, they refer to the law of all the cells together.
+        """
+
+    @abstractmethod
+    def relative_densities(self, places: Floats) -> Floats:
+        """Each component's density of the cdf of that law, at `places` in [0, 1]."""
+
+    @abstractmethod
+    def evidence(self, values: Floats) -> Floats:
+        """Each component's log-likelihood of each value, up to a common term."""
+
+    @abstractmethod
+    def reordered(self, order: Indices) -> Self: ...
+
+    @cached_property
+    def means(self) -> Floats:
+        return self.tilts @ (self.panel.shares * self.panel.values)
+
+    @cached_property
+    def variances(self) -> Floats:
+        """Tilts can be negative, and so can these."""
+        values, shares = self.panel.values, self.panel.shares
+        pairs = zip(self.tilts, self.means, strict=True)
+        return np.array(
+            [tilt @ (shares * (values - mean) ** 2) for tilt, mean in pairs]
+        )
+
+    @property
+    def shares(self) -> Floats:
+        """The weights as probabilities, which least squares does not ensure."""
+        positive = np.maximum(self.weights, 1e-12)
+        return positive / positive.sum()
+
+    @cached_property
+    def level_masses(self) -> Floats:
+        """Each component's mass at each level; some may be negative."""
+        panel = self.panel
+        return np.array(
+            [
+                np.bincount(panel.codes, tilt * panel.shares, panel.levels.size)
+                for tilt in self.tilts
+            ]
+        )
+
+    def by_location(self) -> Self:
+        return self.reordered(np.lexsort([self.variances, self.means]))
+
+    def _permute(self, other: Self, order: Indices, *names: str) -> Self:
+        """Hand on, in the new order, whichever of these arrays are already known."""
+        for name in {"tilts", "means", "variances", *names} & vars(self).keys():
+            vars(other)[name] = vars(self)[name][order]
+        return other
+
+
+def bona_fide_shift(heights: Floats, widths: Floats, floors: Floats | float) -> float:
+    """The c for which max(heights - c, floors) has mass 1 (Gajek's projection)."""
+    from scipy.optimize import brentq
+
+    def excess(shift: float) -> float:
+        return float(widths @ np.maximum(heights - shift, floors)) - 1
+
+    return brentq(excess, heights.min() - 2 / widths.sum(), heights.max(), xtol=1e-14)

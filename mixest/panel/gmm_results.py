@@ -1,0 +1,143 @@
+"""The results of GMM within one component."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtr, ndtri
+
+from mixest._checks import as_finite, check_fraction
+from mixest._typing import Floats
+from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
+from mixest.panel.gmm import Moment
+
+if TYPE_CHECKING:
+    from mixest.base.tables import MixtureSummary
+
+
+def check_start(start_params: Any) -> pd.Series:
+    given = (
+        pd.Series(start_params) if isinstance(start_params, Mapping) else start_params
+    )
+    values = as_finite([given] if np.isscalar(given) else given, "start_params")
+    if not values.size:
+        raise ValueError("start_params is empty; give a value for each parameter.")
+    if isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex):
+        return pd.Series(values, given.index)
+    return pd.Series(values, [f"theta[{i}]" for i in range(values.size)])
+
+
+def check_moment(moment: Callable[..., Any], values: Floats, start: Floats) -> Moment:
+    """The user's function, made to return a row for each condition."""
+    if not callable(moment):
+        raise TypeError(
+            "moment must be a function such as lambda y, theta: y - theta[0]. The "
+            "mean, variance, mode and quantiles are built in, as functionals()."
+        )
+
+    def rows(y: Floats, params: Floats) -> Floats:
+        found = moment(y.copy(), params.copy())
+        array = np.asarray(found, dtype=float)
+        if (
+            array.ndim == 2
+            and len(array) == y.size
+            and not isinstance(found, list | tuple)
+        ):
+            array = array.T
+        if array.ndim not in (1, 2) or array.shape[-1] != y.size:
+            raise ValueError(
+                f"moment returned shape {array.shape} for {y.size:,} values; it must "
+                "give a number for each, or a column of them for each condition."
+            )
+        return np.atleast_2d(array)
+
+    if not np.isfinite(rows(values, start)).all():
+        raise ValueError("moment is not finite at start_params; try another start.")
+    return rows
+
+
+class GMMResults:
+    """Estimates within one component of a panel mixture.
+
+    Attributes
+    ----------
+    params : Series
+    cov_type : str
+    j_test : HypothesisTest or None
+        Hansen's test, if there are more conditions than parameters and the errors are
+        from influence functions.
+    notes : list of str
+    """
+
+    def __init__(
+        self,
+        facts: Sequence[tuple[str, Any]],
+        params: pd.Series,
+        cov: Floats,
+        cov_type: str,
+        misfit: tuple[float, int] | None,
+        notes: Sequence[str],
+    ) -> None:
+        self._facts, self._cov = list(facts), cov
+        self.params, self.cov_type, self.notes = params, cov_type, list(notes)
+        self.j_test: HypothesisTest | None = None
+        if misfit:
+            title, null = (
+                "Test of Overidentifying Restrictions",
+                "all the conditions hold",
+            )
+            self.j_test = ChiSquaredTest(title, null, "J", *misfit)
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of `params`."""
+        return pd.DataFrame(self._cov, self.params.index, self.params.index, copy=True)
+
+    @property
+    def bse(self) -> pd.Series:
+        """Standard errors."""
+        return pd.Series(np.sqrt(self._cov.diagonal()), self.params.index)
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """z statistics."""
+        return self.params / self.bse
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided normal p-values."""
+        return 2 * ndtr(-self.tvalues.abs())
+
+    def conf_int(self, alpha: float = 0.05) -> pd.DataFrame:
+        """Normal intervals at level 1 - `alpha`, in columns 0 and 1."""
+        reach = -ndtri(check_fraction(alpha, "alpha") / 2) * self.bse
+        return pd.DataFrame({0: self.params - reach, 1: self.params + reach})
+
+    def summary(self, alpha: float = 0.05) -> "MixtureSummary":
+        """The estimates as a table."""
+        from mixest.base.summary import facts_table, parameter_table
+        from mixest.base.tables import MixtureSummary
+
+        columns: list[Any] = [
+            self.params,
+            self.bse,
+            self.tvalues,
+            self.pvalues,
+            self.conf_int(alpha),
+        ]
+        right: list[tuple[str, Any]] = [("Covariance Type", self.cov_type)]
+        if self.j_test:
+            right += [
+                ("Hansen's J", self.j_test.statistic),
+                ("P>J", self.j_test.pvalue),
+            ]
+        tables = [
+            facts_table(self._facts, right),
+            parameter_table(
+                pd.DataFrame(np.column_stack(columns), self.params.index), alpha
+            ),
+        ]
+        return MixtureSummary("GMM within a Component", tables, self.notes)
+
+    def __repr__(self) -> str:
+        return str(self.summary())

@@ -1,0 +1,52 @@
+"""The paper's moment arrays, and the test of the rank of the second."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest._kernels.panel import pair_means, triple_total
+from mixest._typing import Floats
+from mixest.inference.rank import rank_statistic
+from mixest.panel.basis import Basis
+from mixest.panel.data import Panel
+
+
+@dataclass(frozen=True)
+class Moments:
+    """Means of the features at one, two and three distinct times: a, A* and the A_j.
+
+    `pair_cov` is the covariance of the stacked columns of `pairs`.
+    """
+
+    singles: Floats
+    pairs: Floats
+    triples: Floats
+    pair_cov: Floats
+
+    @classmethod
+    def of(cls, panel: Panel, basis: Basis) -> "Moments":
+        width, count = basis.degree + 1, len(panel.units)
+        upper = np.triu_indices(width)
+        singles, triples = np.zeros(width), np.zeros((width,) * 3)
+        pairs, products = np.zeros(upper[0].size), np.zeros((upper[0].size,) * 2)
+        for cells, units, features in basis.features(panel):
+            singles += features @ panel.shares[cells]
+            triples += triple_total(features, units.offsets) / count
+            each = pair_means(features, units.offsets)
+            pairs += each.sum(axis=1) / count
+            products += each @ each.T / count
+
+        entries = np.zeros((width, width), dtype=int)
+        entries[upper] = entries.T[upper] = np.arange(pairs.size)
+        cov = (products - np.outer(pairs, pairs)) / count
+        stacked = np.ix_(entries.ravel(), entries.ravel())
+        return cls(singles, pairs[entries], triples, cov[stacked])
+
+    @property
+    def eigenvalues(self) -> Floats:
+        """Of A*, from the largest down."""
+        return np.linalg.eigvalsh(self.pairs)[::-1].astype(float)
+
+    def test_rank(self, rank: int) -> tuple[float, int]:
+        """The statistic and its degrees of freedom."""
+        return rank_statistic(self.pairs, self.pair_cov, rank, symmetric=True)

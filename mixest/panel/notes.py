@@ -1,0 +1,105 @@
+"""When not to trust a fitted panel mixture, in words."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy.special import chdtrc
+
+from mixest._checks import plural
+from mixest._typing import Indices
+from mixest.base.estimate import Note
+from mixest.base.notes import on_size
+from mixest.panel import dependence
+from mixest.panel.data import Panel
+from mixest.panel.fit import PanelFit
+from mixest.panel.moments import Moments
+
+_LEVEL = 0.05
+_SIGNIFICANT_Z = 3.5
+# With fewer units for each restriction, the rank test rejects too often.
+_UNITS_PER_RESTRICTION = 25
+
+
+def rank_p_value(moments: Moments, rank: int) -> float:
+    """NaN if the basis is too small to show a higher rank."""
+    if rank >= len(moments.pairs):
+        return np.nan
+    statistic, df = moments.test_rank(rank)
+    return float(chdtrc(df, statistic)) if df else np.nan
+
+
+def is_rejected(moments: Moments, rank: int) -> bool:
+    return rank_p_value(moments, rank) <= _LEVEL
+
+
+def on_rank(moments: Moments, k: int, cov_type: str) -> Iterator[Note]:
+    if (p_value := rank_p_value(moments, k)) <= _LEVEL:
+        errors = {
+            "robust": " Its errors assume otherwise, and can be far too small.",
+            "bootstrap": " Its errors are from a bootstrap, which allows for that.",
+        }.get(cov_type, "")
+        yield Note(
+            f"The rank test rejects {plural(k, 'component')} (p = {p_value:.2g}), so "
+            f"this fit only approximates a richer mixture.{errors}"
+        )
+    elif k > 1 and (p_value := rank_p_value(moments, k - 1)) > _LEVEL:
+        yield Note(
+            f"The rank test does not reject {plural(k - 1, 'component')} (p = "
+            f"{p_value:.2g}). If that many are enough, {k} are not identified and "
+            "their standard errors are unreliable."
+        )
+
+
+def on_test_size(count: int, df: int) -> Iterator[Note]:
+    if count < _UNITS_PER_RESTRICTION * df:
+        yield Note(
+            f"With {plural(count, 'unit')} for {plural(df, 'restriction')}, the rank "
+            "test rejects too often. A lower degree helps.",
+            "remark",
+        )
+
+
+def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
+    excess, z = dependence.serial_excess(panel)
+    if abs(z) > _SIGNIFICANT_Z:
+        yield Note(
+            f"Successive measurements are serially correlated: their correlation is "
+            f"{abs(excess):.2f} {'above' if z > 0 else 'below'} the average over all "
+            f"lags (z = {z:.1f}), where the model has none. That makes the rank test "
+            "find too many components, and counts lasting shocks as classes."
+        )
+    if (z := dependence.drift(panel, periods)) > _SIGNIFICANT_Z + 1:
+        yield Note(
+            f"The periods differ in level (z = {z:.1f}), but the model gives them all "
+            "one law. Remove period effects first, as from_formula can."
+        )
+
+
+def on_components(fit: PanelFit) -> Iterator[Note]:
+    count = len(fit.panel.units)
+    for i, (weight, variance) in enumerate(
+        zip(fit.weights, fit.variances, strict=True)
+    ):
+        if not 0 <= weight <= 1:
+            yield Note(
+                f"The least-squares weight of component {i} is {weight:.3g}. The laws "
+                "and the posterior use the nearest proper weights; the default "
+                'weights_method="squared" always gives such.'
+            )
+        elif fit.weights.size > 1:
+            yield from on_size(i, weight * count)
+        if variance < 0:
+            yield Note(
+                f"The estimate of the variance of component {i} is negative, and is "
+                'shown as NaN. Use its quantiles, or method="smoothed".'
+            )
+
+
+def on_outliers(panel: Panel) -> Iterator[Note]:
+    squares = (panel.values - panel.shares @ panel.values) ** 2
+    if panel.codes.size > 50 and squares.max() > 0.25 * squares.sum():
+        yield Note(
+            f"One measurement makes up {squares.max() / squares.sum():.0%} of the "
+            "variance, and can move every mean and variance. The medians and quantiles "
+            "in functionals() are robust."
+        )

@@ -1,0 +1,150 @@
+"""The checked arguments of ``PanelMixture`` and of its ``fit``."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from mixest._checks import (
+    as_finite,
+    as_params,
+    check_choice,
+    check_cov_type,
+    check_integer,
+    check_maxiter,
+    check_positive,
+)
+from mixest._typing import Floats, Indices
+from mixest.base.sample import Sample
+from mixest.panel.fit import param_names
+
+MAX_DEGREE = 31
+MAX_TERMS = 100
+
+_COV_TYPES = {
+    "spectral": ("robust", "bootstrap", "none"),
+    "smoothed": ("bootstrap", "none"),
+}
+_BANDWIDTH_LIMITS = (1e-3, 10)
+
+
+@dataclass(frozen=True)
+class Options:
+    """A `cov_type` of None leaves the choice to the rank test.
+
+    `shrinkage` multiplies the rule's bandwidth, which is used if none is given. `start`
+    has rows of weights, means and sds, in standard units.
+    """
+
+    method: str
+    cov_type: str | None
+    maxiter: int
+    tol: float
+    weights_method: str = "squared"
+    n_terms: Indices | None = None
+    bandwidth: float | None = None
+    shrinkage: float = 1.0
+    start: Floats | None = None
+
+
+def check_support(
+    support: Any, basis: str, sample: Sample
+) -> tuple[float, float] | None:
+    """In standard units."""
+    if support is None:
+        return None
+    ends, low, high = (
+        as_finite(support, "support"),
+        sample.endog.min(),
+        sample.endog.max(),
+    )
+    if ends.size != 2 or not (ends[0] <= low and high <= ends[1]):
+        raise ValueError(
+            f"support is {support}; give two ends that enclose the data, which run "
+            f"from {low:g} to {high:g}, or None to use their ranks."
+        )
+    if basis == "chebyshev" and (low == ends[0] or high == ends[1]):
+        raise ValueError(
+            "Some values lie on an end of the support, where the Chebyshev weight is "
+            'infinite; widen the support, or use basis="legendre".'
+        )
+    first, last = (ends - sample.center) / sample.scale
+    return first, last
+
+
+def check_options(
+    sample: Sample,
+    k: int,
+    method: str,
+    *,
+    n_terms: Any,
+    weights_method: str,
+    bandwidth: Any,
+    start_params: Any,
+    cov_type: str | None,
+    maxiter: int,
+    tol: float,
+) -> Options:
+    check_choice(method, "method", _COV_TYPES)
+    check_choice(weights_method, "weights_method", ("squared", "lstsq"))
+    misplaced = {
+        "spectral": {"bandwidth": bandwidth, "start_params": start_params},
+        "smoothed": {
+            "n_terms": n_terms,
+            "weights_method": None if weights_method == "squared" else weights_method,
+        },
+    }
+    for name, value in misplaced[method].items():
+        if value is not None:
+            raise ValueError(f"{name} does not apply to method={method!r}; omit it.")
+    if cov_type is not None or method == "smoothed":
+        cov_type = check_cov_type(cov_type, method, _COV_TYPES[method])
+    is_rule = bandwidth is None or isinstance(bandwidth, str)
+    if is_rule:
+        check_choice(bandwidth, "bandwidth", (None, "undersmooth"))
+    return Options(
+        method,
+        cov_type,
+        check_maxiter(maxiter),
+        check_positive(tol, "tol"),
+        weights_method,
+        None if n_terms is None else _check_terms(n_terms, k),
+        None if is_rule else _check_bandwidth(bandwidth),
+        0.5 if isinstance(bandwidth, str) else 1.0,
+        None if start_params is None else _check_start(start_params, k, sample),
+    )
+
+
+def _check_terms(n_terms: Any, k: int) -> Indices:
+    given = [n_terms] * k if np.ndim(n_terms) == 0 else list(n_terms)
+    terms = np.array([check_integer(each, "n_terms", least=0) for each in given])
+    if terms.size != k or terms.max() > MAX_TERMS:
+        raise ValueError(
+            f"n_terms is {n_terms}; give one number of at most {MAX_TERMS}, or one for "
+            "each component."
+        )
+    return terms
+
+
+def _check_bandwidth(bandwidth: Any) -> float:
+    low, high = _BANDWIDTH_LIMITS
+    if not low <= check_positive(bandwidth, "bandwidth") <= high:
+        raise ValueError(
+            f"bandwidth is {bandwidth:g}, but is on the normal scores, whose standard "
+            f"deviation is 1; give one from {low:g} to {high:g}."
+        )
+    return float(bandwidth)
+
+
+def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
+    values = as_params(start_params, "start_params", param_names(k))
+    weights, means, variances = np.insert(
+        values, k - 1, 1 - values[: k - 1].sum()
+    ).reshape(3, k)
+    if weights.min() <= 0 or variances.min() <= 0:
+        raise ValueError(
+            f"start_params gives the weights {weights}, the last being 1 less the "
+            f"others, and the variances {variances}; all must be positive."
+        )
+    sds = np.sqrt(variances) / sample.scale
+    return np.array([weights, (means - sample.center) / sample.scale, sds])

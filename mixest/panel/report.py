@@ -1,0 +1,100 @@
+"""Put a fit into the data's units, with its errors and its notes."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+
+import numpy as np
+
+from mixest._typing import Floats
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.information import analytic_errors
+from mixest.base.notes import on_convergence, on_rivals
+from mixest.base.sample import Sample
+from mixest.panel import influence, notes
+from mixest.panel.data import covariance_of_mean
+from mixest.panel.fit import PanelFit, param_names
+from mixest.panel.moments import Moments
+from mixest.panel.options import Options
+from mixest.panel.smoothed import SmoothedFit
+from mixest.panel.spectral import SpectralFit
+
+
+def all_params(sample: Sample, fit: PanelFit) -> Floats:
+    """With the last weight, which least squares does not tie to the others."""
+    means, variances = sample.in_data_units(fit.means), sample.scale**2 * fit.variances
+    return np.concatenate([fit.weights, means, variances])
+
+
+def all_names(k: int) -> list[str]:
+    names = param_names(k)
+    return [*names[: k - 1], f"weight[{k - 1}]", *names[k - 1 :]]
+
+
+def without_last_weight(errors: Errors, k: int) -> Errors:
+    """From errors for `all_params`, which are kept for the summary."""
+    cov = np.delete(np.delete(errors.cov, k - 1, axis=0), k - 1, axis=1)
+    draws = None if errors.draws is None else np.delete(errors.draws, k - 1, axis=1)
+    return replace(errors, cov=cov, draws=draws, with_last_weight=errors)
+
+
+def estimate(
+    sample: Sample,
+    moments: Moments,
+    options: Options,
+    fit: PanelFit,
+    optima: Floats,
+    remarks: Iterable[Note],
+) -> Estimate:
+    k = fit.weights.size
+    cov_type = options.cov_type or (
+        "bootstrap" if notes.is_rejected(moments, k) else "robust"
+    )
+    params = all_params(sample, fit)
+    params[2 * k :][fit.variances < 0] = np.nan
+    held = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
+    held |= {"weight[0]"} if k == 1 else set()
+    if isinstance(fit, SmoothedFit):
+        settings = {"bandwidth": fit.bandwidth, "posterior": fit.posterior}
+        remarks = [*on_rivals(optima[0], optima[1:]), *remarks]
+    else:
+        assert isinstance(fit, SpectralFit)
+        settings = {"directions": fit.directions}
+    return Estimate(
+        method=options.method,
+        names=tuple(param_names(k)),
+        params=np.delete(params, k - 1),
+        weights=fit.weights,
+        errors=_errors(sample, fit, cov_type, held),
+        df_model=math.nan,
+        objective=float(fit.trace[-1]),
+        converged=fit.converged,
+        retvals={
+            "iterations": fit.trace.size - 1,
+            "trace": fit.trace,
+            "optima": optima,
+        },
+        notes=(
+            *on_convergence(fit.converged, options.maxiter),
+            *notes.on_rank(moments, k, cov_type),
+            *notes.on_components(fit),
+            *notes.on_outliers(fit.panel),
+            *remarks,
+        ),
+        held=frozenset(held),
+        settings={**settings, "options": replace(options, start=None)},
+    )
+
+
+def _errors(
+    sample: Sample, fit: PanelFit, cov_type: str, held: set[str]
+) -> Errors | None:
+    k = fit.weights.size
+    if cov_type == "bootstrap":
+        return None
+    if cov_type == "none":
+        return without_last_weight(Errors(cov_type, np.full((3 * k, 3 * k), np.nan)), k)
+    assert isinstance(fit, SpectralFit)
+    units = np.repeat([1, sample.scale, sample.scale**2], k)
+    cov = covariance_of_mean(influence.on_params(fit)) * units * units[:, None]
+    return without_last_weight(analytic_errors(cov_type, cov, all_names(k), held), k)

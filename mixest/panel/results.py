@@ -1,0 +1,507 @@
+"""The results of a panel mixture."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import ndtri, softmax
+
+from mixest._checks import (
+    as_finite,
+    check_choice,
+    check_fraction,
+    check_integer,
+    check_real,
+)
+from mixest._typing import Floats, Indices, Seed
+from mixest.base import resampling
+from mixest.base.estimate import Errors, Note
+from mixest.base.hypothesis import HypothesisTest
+from mixest.base.model import warn_of_doubts
+from mixest.base.results import DEFAULT_BOOTSTRAP, MixtureResults
+from mixest.base.sample import Sample
+from mixest.distributions.normal_mixture import log_sum
+from mixest.distributions.tabulated import TabulatedLaw
+from mixest.inference.draws import Plan
+from mixest.panel import bands, functionals, gmm, report
+from mixest.panel.data import Units
+from mixest.panel.dependence import correlations_by_lag
+from mixest.panel.estimators import Refitter
+from mixest.panel.fit import PanelFit
+from mixest.panel.gmm_results import GMMResults, check_moment, check_start
+from mixest.panel.laws import Laws
+from mixest.panel.options import Options
+from mixest.panel.reading import read_panel
+from mixest.panel.smoothed import SmoothedFit
+from mixest.panel.spectral import SpectralFit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+    from mixest.panel.model import PanelMixture
+    from mixest.plotting.fit import FitPicture
+
+Curves: TypeAlias = Callable[[Laws, Floats], Floats]
+
+
+class PanelMixtureResults(MixtureResults):
+    """A fitted `PanelMixture`.
+
+    ``objective`` is the sum of squares left off the diagonals for ``"spectral"``, and
+    the smoothed log-likelihood of the normal scores for ``"smoothed"``. ``nobs`` counts
+    units. ``df_model``, ``aic`` and ``bic`` are NaN.
+
+    Errors for `gmm`, `functionals` and `bands` follow ``cov_type``: they are from
+    influence functions if it is ``"robust"``, from 199 draws of units with a fixed seed
+    if it is ``"bootstrap"``, and NaN if it is ``"none"``.
+    """
+
+    model: "PanelMixture"
+
+    @property
+    def _options(self) -> Options:
+        return self._estimate.settings["options"]
+
+    @cached_property
+    def _laws(self) -> Laws:
+        model, settings, options = self.model, self._estimate.settings, self._options
+        record = self._estimate.retvals["trace"], self.converged
+        fit: PanelFit
+        if self.method == "smoothed":
+            fit = SmoothedFit(
+                model._panel, self.bandwidth, settings["posterior"], *record
+            )
+        else:
+            fit = SpectralFit(
+                model._panel,
+                model._basis,
+                model._moments,
+                settings["directions"],
+                options.weights_method,
+                options.n_terms,
+                *record,
+            )
+        return Laws(fit, model._is_discrete)
+
+    # The fit
+
+    @property
+    def means(self) -> Floats:
+        """The mean of each component, as in ``params``."""
+        k = self.k_components
+        return self._estimate.params[k - 1 : -k].copy()
+
+    @property
+    def variances(self) -> Floats:
+        """The variance of each component, as in ``params``; NaN if it was negative."""
+        return self._estimate.params[-self.k_components :].copy()
+
+    @property
+    def bandwidth(self) -> float:
+        """The bandwidth on the normal scores; NaN for ``"spectral"``."""
+        return float(self._estimate.settings.get("bandwidth", math.nan))
+
+    @property
+    def weights_method(self) -> str | None:
+        """How the weights were estimated; None for ``"smoothed"``."""
+        return self._options.weights_method if self.method == "spectral" else None
+
+    @property
+    def n_terms(self) -> Indices | None:
+        """The highest degree in each density's series; None if they are not series."""
+        fit = self._laws.fit
+        if isinstance(fit, SpectralFit) and not self._laws.is_discrete:
+            return fit.series.n_terms.copy()
+        return None
+
+    @cached_property
+    def components(self) -> tuple[TabulatedLaw, ...]:
+        """The law of a measurement in each component.
+
+        Smoothing moves their moments a little from `means` and `variances`.
+        """
+        laws = self._laws.components
+        nodes = self.model._recorded(laws[0].nodes)
+        nodes, kept = np.unique(nodes, return_index=True)
+        return tuple(type(law)(nodes, law.heights[kept]) for law in laws)
+
+    @cached_property
+    def dist(self) -> TabulatedLaw:
+        """The fitted law of one measurement."""
+        heights = self._laws.fit.shares @ [law.heights for law in self.components]
+        return type(self.components[0])(self.components[0].nodes, heights)
+
+    @cached_property
+    def llf(self) -> float:
+        """The log-likelihood of the units, with independent draws in each class."""
+        values, units = self.model._sample.endog, self.model._panel.units
+        logs = np.array([law.logpdf(values) for law in self.components])
+        with np.errstate(divide="ignore"):
+            return float(log_sum(self._laws.joint(logs, units)).sum())
+
+    def posterior(self, endog: ArrayLike | None = None) -> pd.DataFrame:
+        """The probability that each unit belongs to each component.
+
+        Parameters
+        ----------
+        endog : array_like, optional
+            Other units, wide or long, with any number of measurements. For a model
+            from a formula they must be residuals too. By default, the fitted units.
+
+        Returns
+        -------
+        DataFrame
+            A row for each unit, under its own label, and a column for each component.
+        """
+        model, laws = self.model, self._laws
+        values, units, labels = model._panel.values, model._panel.units, model._labels
+        if endog is not None:
+            given = read_panel(endog)
+            if laws.is_discrete and not np.isin(given.values, self.dist.nodes).all():
+                raise ValueError(
+                    "endog has a value that the fitted outcome never takes; it must be "
+                    f"one of {', '.join(f'{value:g}' for value in self.dist.nodes)}."
+                )
+            values = (given.values - model._sample.center) / model._sample.scale
+            units, labels = Units.of_lengths(given.lengths), given.units
+        if endog is None and isinstance(laws.fit, SmoothedFit):
+            posterior = laws.fit.posterior
+        elif values.size:
+            posterior = softmax(laws.joint(laws.evidence(values), units), axis=0)
+        else:
+            raise ValueError("endog has no measurements to classify.")
+        columns = pd.RangeIndex(self.k_components, name="component")
+        return pd.DataFrame(posterior.T, labels, columns, copy=True)
+
+    # Functionals
+
+    def gmm(
+        self,
+        moment: Callable[[Floats, Floats], ArrayLike],
+        start_params: ArrayLike,
+        component: int,
+        *,
+        method: str = "tilt",
+        trim: float = 0.05,
+    ) -> GMMResults:
+        """Estimate the parameters at which some moments have mean zero in a component.
+
+        Parameters
+        ----------
+        moment : callable
+            ``moment(y, params)`` takes a flat array of measurements, and gives a number
+            for each; or a list of such arrays, or a column for each condition. It need
+            not be smooth. Spare conditions are weighted efficiently, in two steps.
+        start_params : array_like or dict
+            A dict or Series also names the parameters.
+        component : int
+        method : {"tilt", "ratio", "series"}
+            How measurements are weighted: by the tilt, which needs no density and has
+            the least bias; by the ratio of the component's density to the mixture's;
+            or by integrating the density's series. A smoothed fit has only ``"tilt"``,
+            for which it uses the posterior; so does a discrete outcome.
+        trim : float, default 0.05
+            ``"ratio"`` leaves out measurements where the mixture's density is below
+            this share of a flat one on the support. On ranks it seldom is.
+
+        Returns
+        -------
+        GMMResults
+            With ``params``, ``bse``, ``conf_int()``, ``j_test`` and ``summary()``.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> import numpy as np
+        >>> rng = np.random.default_rng(0)
+        >>> y = rng.normal(size=(2000, 4)) + 3 * (rng.random((2000, 1)) < 0.4)
+        >>> results = mixest.PanelMixture(y).fit()
+        >>> share = results.gmm(lambda y, p: (y > 3) - p[0], {"above 3": 0.3}, 1)
+        >>> share.params.round(1)
+        above 3    0.5
+        dtype: float64
+        """
+        if check_integer(component, "component", least=0) >= self.k_components:
+            raise ValueError(f"component must be at most {self.k_components - 1}.")
+        if (
+            check_choice(method, "method", gmm.METHODS) != "tilt"
+            and self.n_terms is None
+        ):
+            raise ValueError(
+                f"method={method!r} needs the series densities of a spectral fit to a "
+                'continuous outcome; use "tilt".'
+            )
+        start, trim = check_start(start_params), check_real(trim, "trim")
+        rows = check_moment(moment, self.model._sample.endog, start.to_numpy())
+
+        def solve(laws: Laws, start: Floats) -> gmm.Solution:
+            weighting = gmm.weighting(
+                laws.fit, component, method, trim, self.model._recorded
+            )
+            return gmm.solve(weighting, rows, start)
+
+        found, notes = solve(self._laws, start.to_numpy()), []
+        if found.df == 0 and found.misfit > 1:
+            text = "No parameters found satisfy the conditions; try another start."
+            notes.append(Note(text, "convergence"))
+        warn_of_doubts(notes)
+        cov = (
+            found.cov if self.cov_type == "robust" else np.full_like(found.cov, np.nan)
+        )
+        if self.cov_type == "bootstrap":
+            draws = self._redrawn(
+                self._laws, lambda laws: solve(laws, found.params).params
+            )
+            cov = np.atleast_2d(np.cov(draws, rowvar=False))
+        return GMMResults(
+            [
+                ("Dep. Variable", self.model.endog_names),
+                ("Component", component),
+                ("Method", method),
+            ],
+            pd.Series(found.params, start.index),
+            cov,
+            self.cov_type,
+            (found.misfit, found.df)
+            if found.df and self.cov_type == "robust"
+            else None,
+            [note.text for note in notes],
+        )
+
+    def functionals(self, quantiles: Sequence[float] = (0.25, 0.75)) -> pd.DataFrame:
+        """Each component's mean, variance, median, mode and other `quantiles`.
+
+        Returns
+        -------
+        DataFrame
+            Indexed by component and statistic, with columns ``coef`` and ``std err``.
+            Only a bootstrap gives the mode an error.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> import numpy as np
+        >>> rng = np.random.default_rng(0)
+        >>> y = rng.normal(size=(2000, 4)) + 3 * (rng.random((2000, 1)) < 0.4)
+        >>> table = mixest.PanelMixture(y).fit().functionals([0.9])
+        >>> list(table.loc[1].index)
+        ['mean', 'variance', 'median', 'mode', '90%']
+        """
+        given: Any = [quantiles] if np.isscalar(quantiles) else quantiles
+        levels = np.array([0.5, *(check_fraction(q, "Each quantile") for q in given)])
+        statistic = functionals.median_mode_and_quantiles
+        values = statistic(self._laws, levels)
+        errors = self._standard_errors(
+            self._laws, statistic, functionals.their_errors, levels
+        )
+        k, model = self.k_components, self.model
+        moment_errors = self.bse.to_numpy()[k - 1 :].reshape(2, k).T
+        columns = {
+            "coef": np.column_stack(
+                [self.means, self.variances, model._recorded(values)]
+            ),
+            "std err": np.hstack([moment_errors, errors * model._sample.scale]),
+        }
+        names = [
+            "mean",
+            "variance",
+            "median",
+            "mode",
+            *(f"{100 * q:g}%" for q in levels[1:]),
+        ]
+        index = pd.MultiIndex.from_product(
+            [range(k), names], names=["component", "statistic"]
+        )
+        return pd.DataFrame({name: c.ravel() for name, c in columns.items()}, index)
+
+    def variance_decomposition(self) -> pd.DataFrame:
+        """Split the variance of a measurement into its permanent and transitory parts.
+
+        Returns
+        -------
+        DataFrame
+            Rows ``between`` (the variance of the components' means), ``within`` (the
+            mean of their variances) and ``total``; columns ``variance``, ``std err``
+            and ``share``.
+        """
+        params = report.all_params(self.model._sample, self._laws.fit)
+        parts, slopes = functionals.variance_parts(params)
+        errors = self._errors.with_last_weight
+        assert errors is not None
+        used = np.any(slopes != 0, axis=0)
+        cov = slopes[:, used] @ errors.cov[np.ix_(used, used)] @ slopes[:, used].T
+        columns = {"variance": parts, "std err": np.sqrt(np.abs(cov.diagonal()))}
+        return pd.DataFrame(
+            {**columns, "share": parts / parts[2]}, ["between", "within", "total"]
+        )
+
+    def bands(
+        self, points: ArrayLike, *, kind: str = "pdf", alpha: float = 0.05
+    ) -> pd.DataFrame:
+        """Each component's density or distribution function, with pointwise intervals.
+
+        To lessen the bias of smoothing, the intervals are those of a rougher estimate,
+        stretched to hold the fitted curve.
+
+        Parameters
+        ----------
+        points : array_like
+        kind : {"pdf", "cdf"}
+        alpha : float, default 0.05
+
+        Returns
+        -------
+        DataFrame
+            Indexed by component and point, with columns ``coef``, ``lower``, ``upper``.
+        """
+        given: Any = [points] if np.isscalar(points) else points
+        values, sample = as_finite(given, "points"), self.model._sample
+        standard, laws = (values - sample.center) / sample.scale, self._laws
+        z = -ndtri(check_fraction(alpha, "alpha") / 2)
+        if check_choice(kind, "kind", ("pdf", "cdf")) == "pdf":
+            laws, curves, analytic = (
+                bands.with_more_terms(laws),
+                bands.densities,
+                bands.density_errors,
+            )
+        else:
+            curves, analytic = bands.tilted_cdfs, bands.cdf_errors
+        rough = curves(laws, standard)
+        reach = z * self._standard_errors(laws, curves, analytic, standard)
+
+        is_density = kind == "pdf" and not laws.is_discrete
+        limits = np.array([rough - reach, rough + reach]) / (
+            sample.scale if is_density else 1
+        )
+        lower, upper = limits.clip(0, None if is_density else 1).reshape(2, -1)
+        fitted = np.ravel([getattr(law, kind)(values) for law in self.components])
+        columns = {
+            "coef": fitted,
+            "lower": np.minimum(lower, fitted),
+            "upper": np.maximum(upper, fitted),
+        }
+        levels = [range(self.k_components), values]
+        return pd.DataFrame(
+            columns, pd.MultiIndex.from_product(levels, names=["component", "point"])
+        )
+
+    # Resampling and tests
+
+    def _standard_errors(
+        self, laws: Laws, statistic: Curves, analytic: Curves, points: Floats
+    ) -> Floats:
+        if self.cov_type == "robust":
+            return analytic(laws, points)
+        shape = statistic(laws, points).shape
+        if self.cov_type == "none":
+            return np.full(shape, np.nan)
+        draws = self._redrawn(laws, lambda refit: statistic(refit, points))
+        return draws.std(axis=0, ddof=1).reshape(shape)
+
+    def _redrawn(self, laws: Laws, statistic: Callable[[Laws], Floats]) -> Floats:
+        options = self._options
+        if isinstance(laws.fit, SpectralFit) and not laws.is_discrete:
+            options = replace(options, n_terms=laws.fit.series.n_terms)
+        refitter = Refitter(laws, options)
+        return refitter.draws(statistic, "nonparametric", DEFAULT_BOOTSTRAP).values
+
+    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
+        k, statistic = self.k_components, partial(_all_params, self.model._sample)
+        draws = Refitter(self._laws, self._options).draws(statistic, kind, plan)
+        names = report.all_names(k)
+        errors = resampling.errors_from(draws, kind, names, self._estimate, self.nobs)
+        return report.without_last_weight(errors, k)
+
+    def _replication(self) -> NoReturn:
+        raise ValueError(
+            "Free component laws can match any law of a single measurement, so this "
+            "test does not apply to a panel. test_components checks the fit."
+        )
+
+    def test_components(
+        self,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """Test this number of components against more: the model's ``test_rank``.
+
+        It needs no draws, so the arguments are not used.
+        """
+        return self.model.test_rank(self.k_components)
+
+    # Display
+
+    def _fitted_moments(self) -> tuple[float, ...]:
+        fit, sample = self._laws.fit, self.model._sample
+        parts, _ = functionals.variance_parts(report.all_params(sample, fit))
+        return sample.in_data_units(fit.shares @ fit.means), max(parts[2], 0)
+
+    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+        model = self.model
+        basis, lengths = model._basis, model._panel.units.lengths
+        rows: list[tuple[str, Any]] = [
+            ("Model", "PanelMixture"),
+            ("Method", self.method),
+            ("Components", self.k_components),
+            (
+                "Measurements",
+                " to ".join(map(str, np.unique([lengths.min(), lengths.max()]))),
+            ),
+        ]
+        if self.method == "smoothed":
+            return "Panel Mixture Results", [*rows, ("Bandwidth", self.bandwidth)]
+        name = (
+            "indicators" if basis.indicators else f"{basis.name}, degree {basis.degree}"
+        )
+        rows += [("Basis", name), ("Weights", self.weights_method)]
+        if self.n_terms is not None:
+            rows.append(("Terms", ", ".join(map(str, self.n_terms))))
+        return "Panel Mixture Results", rows
+
+    def _picture(self) -> "FitPicture":
+        model, shares = self.model, self._laws.fit.shares
+        values, counts = model._recorded_levels, model._panel.counts
+        return replace(super()._picture(), values=values, counts=counts, weights=shares)
+
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw each component's density, with a 95% pointwise band."""
+        from mixest.plotting.panel import plot_bands
+
+        nodes, is_discrete = self.dist.nodes, self._laws.is_discrete
+        if not is_discrete:
+            nodes = np.linspace(*self._picture().limits, 201)
+        label = self.model.endog_names
+        return plot_bands(self.bands(nodes), self.weights, label, is_discrete, ax)
+
+    def plot_diagnostics(self) -> "Figure":
+        """Draw the densities, the pooled fit, eigenvalues, and correlations by lag."""
+        from mixest.plotting.fit import panel_figure
+        from mixest.plotting.panel import plot_eigenvalues, plot_lags
+
+        model, picture = self.model, self._picture()
+        lags = correlations_by_lag(model._panel, model._periods)
+        return panel_figure(
+            {
+                "Components": self.plot,
+                "All measurements": picture.masses
+                if self._laws.is_discrete
+                else picture.density,
+                "Pair moments": partial(
+                    plot_eigenvalues, model._moments.eigenvalues, self.k_components
+                ),
+                "Serial dependence": partial(plot_lags, lags),
+            }
+        )
+
+
+def _all_params(sample: Sample, laws: Laws) -> Floats:
+    return report.all_params(sample, laws.fit)

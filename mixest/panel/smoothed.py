@@ -1,0 +1,171 @@
+"""Maximum smoothed likelihood (Levine, Hunter and Chauveau), on the normal scores.
+
+Maximise the sum over units of log sum_c weight_c prod_t N p_c(score_t), where N is the
+nonlinear smoother. EM's state is the weights and each component's masses on the grid.
+"""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+from scipy.special import ndtri, softmax
+
+from mixest._kernels.panel import classify, smooth_log_densities, spread_units
+from mixest._kernels.smoother import Smoother
+from mixest._typing import Floats, Indices
+from mixest.panel.data import Panel
+from mixest.panel.fit import PanelFit
+
+# The grid is reflected at zero, so the scores begin this many bandwidths above it.
+_CLEARANCE = 7
+# Starts are compared on at most this many units, at this tolerance.
+_SEARCH_UNITS = 5000
+_ROUGH = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class SmoothedFit(PanelFit):
+    """`posterior` has a row for each component, and a column for each unit."""
+
+    panel: Panel
+    bandwidth: float
+    posterior: Floats
+    trace: Floats
+    converged: bool
+
+    support = None
+
+    @cached_property
+    def weights(self) -> Floats:
+        return self.posterior.mean(axis=1)
+
+    @cached_property
+    def tilts(self) -> Floats:
+        return self.panel.units.per_cell(self.posterior / self.weights[:, None])
+
+    @cached_property
+    def _tables(self) -> tuple[Floats, Floats, Floats]:
+        """At a few cells' scores: those, and each component's p and log N p."""
+        smoother, scores = _smoother(self.panel, self.bandwidth)
+        masses = spread_units(smoother, self.panel.units.offsets, self.posterior)
+        densities = [smoother.blur(row, 2) / row.sum() for row in masses]
+        logs = smooth_log_densities(smoother, masses)
+        # One cell for each small part of a step, and both ends.
+        _, marked = np.unique(np.rint(scores * (30 / smoother.step)), return_index=True)
+        marked = np.union1d(marked, [scores.argmin(), scores.argmax()])
+        marked = marked[scores[marked].argsort()]
+        return (
+            scores[marked],
+            np.array([smoother.gather(row)[marked] for row in densities]),
+            np.array([smoother.gather(row)[marked] for row in logs]),
+        )
+
+    def relative_densities(self, places: Floats) -> Floats:
+        scores, densities, _ = self._tables
+        held = self.posterior @ self.panel.units.lengths
+        ratios = densities / (held @ densities / held.sum())
+        return np.array([np.interp(ndtri(places), scores, row) for row in ratios])
+
+    def evidence(self, values: Floats) -> Floats:
+        scores, _, logs = self._tables
+        wanted = ndtri(self.panel.ranks_of(values))
+        return np.array([np.interp(wanted, scores, row) for row in logs])
+
+    def reordered(self, order: Indices) -> Self:
+        return self._permute(replace(self, posterior=self.posterior[order]), order)
+
+
+def _smoother(panel: Panel, bandwidth: float) -> tuple[Smoother, Floats]:
+    scores = panel.normal_scores
+    return Smoother(scores + (_CLEARANCE * bandwidth - scores.min()), bandwidth), scores
+
+
+def default_bandwidth(panel: Panel) -> float:
+    """Silverman's rule for the normal scores, which ties can narrow."""
+    scores = panel.normal_scores
+    spread = np.ptp(np.quantile(scores, [0.25, 0.75])) / 1.34
+    return 0.9 * min(scores.std(), spread or math.inf) * scores.size**-0.2
+
+
+def climb(
+    panel: Panel, bandwidth: float, posterior: Floats, tol: float, maxiter: int
+) -> SmoothedFit:
+    """EM with SQUAREM's extrapolation, until no share of any mass moves by `tol`."""
+    smoother, _ = _smoother(panel, bandwidth)
+    offsets = panel.units.offsets
+
+    def refit(posterior: Floats) -> Floats:
+        masses = spread_units(smoother, offsets, posterior) / panel.codes.size
+        return np.column_stack([posterior.mean(axis=1), masses])
+
+    def step(state: Floats) -> tuple[Floats, Floats, float]:
+        logs = smooth_log_densities(smoother, np.ascontiguousarray(state[:, 1:]))
+        log_weights = np.log(state[:, 0] / state[:, 0].sum())
+        posterior, loglike = classify(smoother, offsets, log_weights, logs)
+        return refit(posterior), posterior, loglike
+
+    first, trace, longest = refit(np.ascontiguousarray(posterior)), [], 4.0
+    while True:
+        second, _, before = step(first)
+        third, posterior, after = step(second)
+        trace += [before, after]
+        converged = bool(np.abs(third - second).sum() < tol)
+        if converged or len(trace) >= maxiter:
+            return SmoothedFit(panel, bandwidth, posterior, np.array(trace), converged)
+        move, bend = second - first, third - 2 * second + first
+        length = np.clip(np.linalg.norm(move) / (np.linalg.norm(bend) or 1), 1, longest)
+        leap = np.maximum(first + length * (2 * move + length * bend), 0.1 * third)
+        landing, _, loglike = step(leap)
+        if loglike >= after:
+            first, longest = landing, longest * (4 if length == longest else 1)
+            trace.append(loglike)
+        else:
+            first, longest = third, max(length / 4, 2)
+
+
+def posterior_under(fit: PanelFit, panel: Panel) -> Floats:
+    """Softened, so that EM can move any unit."""
+    joint = panel.units.sums(fit.evidence(panel.values)) + np.log(fit.shares)[:, None]
+    return softened(softmax(joint, axis=0))
+
+
+def search(
+    panel: Panel,
+    k: int,
+    bandwidth: float,
+    spectral: PanelFit | None,
+    tol: float,
+    maxiter: int,
+) -> tuple[SmoothedFit, Floats]:
+    """The best climb from the spectral fit or from two splits; and all their ends."""
+    count = len(panel.units)
+    chosen = np.linspace(0, count - 1, min(count, _SEARCH_UNITS)).astype(np.intp)
+    view = panel if count <= _SEARCH_UNITS else panel.take(chosen)
+    starts = [posterior_under(spectral, view)] if spectral else []
+    rough = [
+        climb(view, bandwidth, start, max(tol, _ROUGH), maxiter)
+        for start in [*starts, *_splits(view, k)]
+    ]
+    ends = np.array([fit.trace[-1] for fit in rough])
+    # The first that is as good as any, so that rounding error does not choose.
+    best = rough[np.argmax(ends > ends.max() - 1e-3)]
+    start = best.posterior if view is panel else posterior_under(best, panel)
+    fit = climb(panel, bandwidth, start, tol, maxiter)
+    lags = np.sort(ends)[::-1] - ends.max()
+    distinct = -np.diff(lags, prepend=np.inf) > 0.05
+    return fit, fit.trace[-1] + lags[distinct] * count / chosen.size
+
+
+def _splits(panel: Panel, k: int) -> Iterator[Floats]:
+    """Equal groups of units by the level of their scores, and by their size."""
+    scores = panel.normal_scores
+    for feature in (scores, scores**2):
+        ranks = panel.units.means(feature).argsort(kind="stable").argsort()
+        yield softened(ranks * k // ranks.size == np.arange(k)[:, None])
+
+
+def softened(posterior: Floats) -> Floats:
+    return 0.99 * posterior + 0.01 / len(posterior)

@@ -1,0 +1,75 @@
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy import stats
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
+
+from tests import twins
+from tests.panel.helpers import LAWS, TRUTH, experiment_1, fit, with_holes
+
+Y = experiment_1(400)
+
+
+def test_fit_is_the_limit_of_the_dense_iteration(vector_path):
+    results = fit(Y, 3, "smoothed")
+    scores = stats.norm.ppf((stats.rankdata(Y).reshape(Y.shape) - 0.5) / Y.size)
+    start = np.column_stack([law.pdf(Y).prod(axis=1) + 1e-3 for law in LAWS])
+    posterior, loglike = twins.panel_em(
+        scores, start / start.sum(axis=1, keepdims=True), results.bandwidth, 400
+    )
+    assert results.bandwidth == pytest.approx(0.9 * 1600**-0.2, rel=1e-3)
+    assert_allclose(results.weights, posterior.mean(axis=0), atol=1e-4)
+    assert_allclose(results.posterior(), posterior, atol=2e-3)
+    assert_allclose(results.posterior(Y), posterior, atol=2e-3)
+    assert results.objective == pytest.approx(loglike, abs=0.02)
+
+
+@pytest.mark.parametrize("bandwidth", [0.01, "undersmooth", 0.5])
+def test_every_step_ascends(bandwidth):
+    results = fit(with_holes(Y), 3, "smoothed", bandwidth=bandwidth, start_params=TRUTH)
+    trace = results.mle_retvals["trace"]
+    assert results.converged
+    assert trace[-1] > trace[0]
+    assert np.diff(trace).min() > -1e-9
+
+
+def test_variance_decomposition_adds_up_exactly():
+    table = fit(Y, 3, "smoothed").variance_decomposition()
+    assert table["variance"]["total"] == pytest.approx(Y.var(), rel=1e-12)
+
+
+def test_weights_are_more_accurate_than_the_spectral_ones():
+    errors = [
+        [
+            fit(y, 3, method, tol=1e-5).weights[1] - 0.35
+            for method in ("smoothed", "spectral")
+        ]
+        for y in (experiment_1(rng=seed) for seed in range(60))
+    ]
+    smoothed, spectral = np.sqrt(np.mean(np.square(errors), axis=0))
+    assert smoothed < spectral
+
+
+def test_a_large_panel_gives_the_truth():
+    results = fit(experiment_1(20_000), 3, "smoothed")
+    assert_allclose(results.params, TRUTH, atol=0.015)
+    x = np.linspace(-0.9, 0.9, 19)
+    for found, law in zip(results.components, LAWS, strict=True):
+        assert_allclose(found.cdf(x), law.cdf(x), atol=0.02)
+
+
+def test_classes_that_differ_only_in_spread_are_found():
+    y = (
+        np.random.default_rng(0).normal(size=(1000, 6))
+        * np.repeat([1, 3], 500)[:, None]
+    )
+    assert_allclose(np.sort(fit(y, 2, "smoothed").variances), [1, 9], rtol=0.15)
+
+
+def test_it_fits_where_the_spectral_start_does_not_exist():
+    assert fit(Y, 7, "smoothed", model={"degree": 6}, tol=1e-5).weights.min() > 0
+
+
+def test_stopping_early_is_reported():
+    with pytest.warns(ConvergenceWarning, match="maxiter=2"):
+        assert not fit(Y, 3, "smoothed", maxiter=2).converged
