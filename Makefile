@@ -2,14 +2,17 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 KERNELS := $(wildcard $(addprefix mixest/_kernels/*.,pyx pxd h))
+# The extra whose rpy2 suits this R; empty if there is no R.
+R_EXTRA := $(shell Rscript -e 'cat(if (getRversion() < "4.5") "r-legacy" else "r")' 2>/dev/null)
 
 .PHONY: demo test lint bench clean
 
 demo: $(VENV)/.built
 	$(BIN)/mixest demo
 
-test: $(VENV)/.built
-	$(BIN)/pytest $(ARGS)
+# A worker for each core, and so one thread each.
+test: $(VENV)/.built $(addprefix $(VENV)/.,$(R_EXTRA))
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile $(ARGS)
 
 lint: $(VENV)/.built $(VENV)/.lint
 	$(BIN)/ruff check .
@@ -43,4 +46,11 @@ $(VENV)/.built: setup.py $(KERNELS) $(VENV)/.installed
 
 $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(VENV)/.created
 	$(BIN)/python -m pip install --quiet --group $*
+	touch $@
+
+# Installed apart from the package, since rpy2 needs an isolated build.
+$(VENV)/.r $(VENV)/.r-legacy: $(VENV)/.%: pyproject.toml | $(VENV)/.created
+	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb")) \
+		["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
+	$(BIN)/python -m pip install --quiet --requirement $@.txt
 	touch $@

@@ -1,0 +1,111 @@
+"""Normal mixtures: mixtools, mclust and flexmix, and CECF from its definition."""
+
+from functools import partial
+
+import numpy as np
+
+from mixest.normal.layout import Layout
+from mixest.normal.results import NormalMixtureResults
+from r_bridge._counterparts.common import (
+    LOGLIKE,
+    STOPPING,
+    Estimates,
+    job_with_statistics,
+    normals_of,
+    single,
+)
+from r_bridge._job import Job
+from r_bridge._verdicts import Expectation, Objective, Run
+
+
+def job_for(results: NormalMixtureResults) -> Job:
+    job = job_with_statistics(results, normals_of(results.dist))
+    layout = results.model._layout.fixing(results._estimate.settings["fixed"])
+    if results.method not in ("mle", "cecf"):
+        job.gaps.append(f'R has no counterpart to method="{results.method}".')
+    elif results._estimate.held - set(layout.fixed):
+        job.gaps.append(
+            "A variance rests on a floor, which R's estimators do not have."
+        )
+    elif not layout.df:
+        job.gaps.append("Every parameter is fixed, so R has nothing to estimate.")
+    else:
+        ours = Estimates.of(
+            results,
+            weight=results.weights,
+            mean=results.means,
+            sigma2=results.variances,
+        )
+        sizes = np.array([ours.errors[name] for name in layout.entries])
+        # Each direction moves one parameter up, and for a weight, the last one down.
+        job.add("moves", moves=layout.directions * (sizes @ (layout.directions > 0)))
+        if results.method == "cecf":
+            _add_cecf(job, results, ours)
+        else:
+            _add_likelihood(job, results, layout, ours)
+            _add_errors(job, results, layout)
+    return job
+
+
+def _add_cecf(job: Job, results: NormalMixtureResults, ours: Estimates) -> None:
+    value, tolerance = results.objective, 1e-5 * results.objective
+    job.add("cecf", decay=results.decay)
+    job.expected["integrate, CECF distance"] = single("distance", value, tolerance)
+    distance = Objective("distance", value, tolerance, sign=-1)
+    job.expected["optim"] = ours.within(STOPPING, "same", distance)
+
+
+def _add_likelihood(
+    job: Job, results: NormalMixtureResults, layout: Layout, ours: Estimates
+) -> None:
+    llf = partial(
+        Objective, "llf", results.llf, is_spurious=partial(_is_spike, results)
+    )
+    same = ours.within(STOPPING, "same", llf(LOGLIKE))
+    fixed_weights, fixed_means, fixed_variances = layout.fixed_rows
+    has_one_mean = layout.constraint == "equal_means" and layout.k > 1
+    job.add("likelihood", equal_variances=layout.constraint == "equal_variances")
+    if not np.isnan(fixed_weights).all():
+        job.gaps.append("normalmixEM cannot hold a weight fixed.")
+    elif layout.k > 1:
+        job.add("normalmixEM", equal_means=has_one_mean)
+        job.add(fixed_means=fixed_means, fixed_variances=fixed_variances)
+        job.expected["normalmixEM"] = same
+    if layout.fixed or has_one_mean:
+        job.gaps.append("Mclust and flexmix have no counterpart to this constraint.")
+    else:
+        job.add("Mclust", "flexmix")
+        job.expected["Mclust"] = same
+        # Its variances have a divisor of n - 1, which costs a little likelihood.
+        job.expected["flexmix"] = ours.within(1, "different", llf(0.5 * layout.k))
+
+
+def _add_errors(job: Job, results: NormalMixtureResults, layout: Layout) -> None:
+    if results.cov_type != "oim":
+        job.gaps.append('Standard errors are checked only for cov_type="oim".')
+    elif results.bse.notna().sum() >= layout.df:
+        errors = np.full(3 * layout.k, np.nan)
+        errors[layout.positions] = results.bse
+        labels = tuple(f"se({name})" for name in layout.entries)
+        job.add("hessian")
+        job.expected["optimHess"] = Expectation(
+            "value", {"errors": errors}, {"errors": 1e-3 * errors}, labels=labels
+        )
+
+
+def _is_spike(results: NormalMixtureResults, run: Run) -> bool:
+    """Whether R's maximum is no better, once the charge on degenerate ones is paid."""
+    model, estimate = results.model, results._estimate
+    entries = np.concatenate([run["weight"], run["mean"], run["sigma2"]])
+    try:
+        other = model.fit_constrained(
+            estimate.settings["fixed"], start_params=entries[model._layout.positions]
+        )
+    except ValueError:  # a weight or a variance has vanished
+        return True
+    charge, is_under_floor = (
+        other._estimate.charge,
+        other.llf < run["objective"][0] - 0.01,
+    )
+    is_no_better = other.llf - charge < results.llf - estimate.charge + LOGLIKE
+    return bool((charge > 0 or is_under_floor) and is_no_better)

@@ -1,0 +1,91 @@
+"""The R code of one cross-check, and what to expect from each run in it."""
+
+import math
+import textwrap
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from mixest._typing import Floats
+from mixest.base.model import MixtureModel
+from r_bridge._requirements import PACKAGES
+from r_bridge._session import script
+from r_bridge._verdicts import Expectation
+
+_MAX_ROWS = 10**7
+
+
+@dataclass
+class Job:
+    """`data` reach R as objects. `settings` are a few numbers, written into the code.
+
+    `expected` is by the name of a run or of its R function, and `gaps` says what R
+    cannot check.
+    """
+
+    data: dict[str, Floats]
+    settings: dict[str, Any]
+    scripts: list[str] = field(default_factory=lambda: ["begin"])
+    expected: dict[str, Expectation] = field(default_factory=dict)
+    gaps: list[str] = field(default_factory=list)
+
+    @classmethod
+    def on(cls, x: Floats) -> "Job":
+        first, median, third = np.quantile(x, [0.25, 0.5, 0.75])
+        return cls(
+            {"x": x}, {"center": median, "unit": (third - first) / 1.35 or x.std()}
+        )
+
+    def add(self, *scripts: str, **settings: Any) -> None:
+        self.scripts += [name for name in scripts if name not in self.scripts]
+        self.settings |= settings
+
+    @property
+    def packages(self) -> list[str]:
+        code = "".join(map(script, self.scripts))
+        return [name for name in PACKAGES if f"{name}::" in code]
+
+    @property
+    def code(self) -> str:
+        lines = [
+            "# To run this in R, first save check.data in Python, and read it in R:"
+        ]
+        for name, values in self.data.items():
+            reader = "scan({})" if values.ndim == 1 else "as.matrix(read.table({}))"
+            file = f'"{name}.txt"'
+            lines.append(f'#   numpy.savetxt({file}, check.data["{name}"])')
+            lines.append(f"#   {name} <- {reader.format(file)}")
+        lines += ["", "# mixest's fit and settings."]
+        for name, value in self.settings.items():
+            lines += textwrap.wrap(
+                f"{name} <- {_literal(value)}",
+                88,
+                subsequent_indent="  ",
+                break_on_hyphens=False,
+            )
+        return "\n".join([*lines, "", *map(script, self.scripts), "found", ""])
+
+
+def _literal(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).upper()
+    array = np.asarray(value, dtype=float)
+    numbers = ", ".join(
+        "NA" if math.isnan(v) else repr(v) for v in array.ravel("F").tolist()
+    )
+    if array.ndim == 2:
+        return f"matrix(c({numbers}), nrow = {len(array)})"
+    return f"c({numbers})" if array.ndim else numbers
+
+
+def repeated_rows(model: MixtureModel) -> Floats:
+    """The data with each row as often as its frequency weight, since R takes none."""
+    if model.freq_weights is None:
+        return model.endog.copy()
+    if model.nobs > _MAX_ROWS:
+        raise ValueError(
+            f"R needs a row for each of the {model.nobs:,} observations, which is too "
+            "many; scale down freq_weights and fit again."
+        )
+    return model.endog.repeat(model.freq_weights.astype(int))

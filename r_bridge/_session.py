@@ -1,0 +1,93 @@
+"""Run code in the embedded R, quietly, and leave R as it was.
+
+Only rpy2's low level is used, so that the caller's conversion rules have no effect.
+"""
+
+import threading
+from collections.abc import Mapping, Sequence
+from functools import cache
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from r_bridge._requirements import check_installation, install_rpy2, missing_packages
+
+# R has one thread.
+_LOCK = threading.RLock()
+
+
+class RError(RuntimeError):
+    """An error in R, with R's own message."""
+
+
+def script(name: str) -> str:
+    return (
+        resources.files("r_bridge").joinpath("scripts", f"{name}.R").read_text("utf-8")
+    )
+
+
+@cache
+def rinterface() -> Any:
+    version = check_installation()
+    try:
+        from rpy2 import rinterface
+
+        rinterface.initr()
+    except Exception as error:  # the loader's errors are of many kinds
+        raise ImportError(
+            f"rpy2 could not start R ({error}). To build it for this R, run:\n\n    "
+            f"{install_rpy2(version)} --no-cache-dir"
+        ) from error
+    return rinterface
+
+
+def run(code: str, inputs: Mapping[str, Any], packages: Sequence[str] = ()) -> Any:
+    """The R object that `code` ends with. It sees `inputs` as variables."""
+    with _LOCK:
+        r = rinterface()
+        evaluate = r.evalr(script("evaluate"), envir=r.baseenv)
+        outcome = evaluate(code, _to_r(dict(inputs)), r.StrSexpVector(packages))
+        status, value = outcome[0][0], outcome[1]
+        if status == "missing":
+            raise missing_packages(list(value))
+        if status == "error":
+            raise RError(value[0])
+        return value
+
+
+def _to_r(value: Any) -> Any:
+    r = rinterface()
+    if isinstance(value, r.Sexp):
+        return value
+    if isinstance(value, str):
+        return r.StrSexpVector([value])
+    if isinstance(value, dict):
+        return r.baseenv["list"].rcall(
+            tuple((name, _to_r(item)) for name, item in value.items()), r.baseenv
+        )
+    array = np.atleast_1d(np.asarray(value, dtype=float))
+    vector = r.FloatSexpVector.from_object(array.flatten("F"))
+    if array.ndim > 1:
+        vector.do_slot_assign("dim", r.IntSexpVector(array.shape))
+    return vector
+
+
+def to_python(value: Any) -> Any:
+    """A named list as a dict, doubles as an array, and text as a list (NA is None)."""
+    r = rinterface()
+    if value.typeof == r.RTYPES.VECSXP:
+        items = [to_python(item) for item in value]
+        is_named = "names" in value.list_attrs()
+        return (
+            dict(zip(value.do_slot("names"), items, strict=True)) if is_named else items
+        )
+    if value.typeof == r.RTYPES.REALSXP:
+        return np.array(value.memoryview() if len(value) else [], dtype=float)
+    if value.typeof == r.RTYPES.STRSXP:
+        return [item if isinstance(item, str) else None for item in value]
+    if value.typeof == r.RTYPES.NILSXP:
+        return None
+    raise TypeError(
+        f"Expected doubles, text or a list from R, not {value.typeof.name}."
+    )
