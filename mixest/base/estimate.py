@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from mixest._typing import Floats
+from mixest.inference.draws import Plan
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,7 @@ class Errors:
     """A covariance, NaN in the rows of parameters that have no standard error.
 
     `with_last_weight` has a row for that weight too, if the others do not imply it.
+    `source` is the kind and plan of the draws, where they may be needed again.
     """
 
     cov_type: str
@@ -27,6 +29,7 @@ class Errors:
     draws: Floats | None = None
     n_failed: int = 0
     with_last_weight: "Errors | None" = None
+    source: tuple[str, Plan] | None = None
 
 
 @dataclass(frozen=True)

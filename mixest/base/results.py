@@ -442,7 +442,7 @@ class MixtureResults(ABC):
             given: Any = [endog] if np.isscalar(endog) else endog
             column, _ = complete_rows(as_column(given, "endog"), self.model._missing)
             values, index = column.values, column.index
-        joint = np.column_stack([law.logpdf(values) for law in self.components])
+        joint = self._log_densities(values)
         with np.errstate(divide="ignore"):
             joint += np.log(self.weights)
         if np.isneginf(joint).all(axis=1).any():
@@ -452,6 +452,10 @@ class MixtureResults(ABC):
             )
         columns = pd.RangeIndex(self.k_components, name="component")
         return pd.DataFrame(softmax(joint, axis=1), index, columns)
+
+    def _log_densities(self, values: Floats) -> Floats:
+        """What `posterior` weighs: a column for each component."""
+        return np.column_stack([law.logpdf(values) for law in self.components])
 
     def predict(self, endog: ArrayLike | None = None) -> pd.Series:
         """The most probable component of each observation; see `posterior`."""

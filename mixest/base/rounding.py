@@ -37,22 +37,38 @@ def lattice_step(points: Floats, smallest_gap: float) -> float:
 
 
 def spread_ties(
-    points: Floats, counts: Floats, step: float, edge: float | None = None
+    points: Floats, counts: Floats, step: float, ends: tuple[float, float]
 ) -> tuple[Floats, Floats]:
     """Lay each value's repeats evenly over its rounding cell, in order.
 
-    A value at or above `edge` stays so, and a value below it stays below.
+    The density may jump on entering the range between `ends`. So in a cell that one of
+    them cuts, the part outside gets no more than its share of the next cell out.
     """
     low, high = points - 0.5 * step, points + 0.5 * step
-    if edge is not None:
-        low = np.where(points >= edge, np.maximum(low, edge), low)
-        high = np.where(points < edge, np.minimum(high, edge), high)
-    sizes = np.minimum(counts, _MAX_SPREAD).astype(np.intp)
-    places = np.arange(sizes.sum()) - np.repeat(sizes.cumsum() - sizes, sizes) + 0.5
-    spread = low.repeat(sizes) + places * np.repeat((high - low) / sizes, sizes)
+    for end, outward in zip(ends, (-1, 1), strict=True):
+        outside = 0.5 + outward * (points - end) / step
+        # In a thin sliver, the noise in the counts would make a spike.
+        is_cut = (outside > 0) & (outside < 0.95)
+        if is_cut.any():
+            beyond = counts[np.abs(outside - 1.5) < 0.5].sum()
+            moved = (counts * outside)[is_cut] * min(beyond / counts[is_cut].sum(), 1)
+            near = low if outward < 0 else high
+            pieces = np.sort([near[is_cut], np.full(moved.size, end)], axis=0)
+            near[is_cut], counts = end, counts.copy()
+            counts[is_cut] -= moved
+            low, high = np.append(low, pieces[0]), np.append(high, pieces[1])
+            points, counts = (
+                np.append(points, pieces.mean(axis=0)),
+                np.append(counts, moved),
+            )
+
+    sizes = np.ceil(np.minimum(counts, _MAX_SPREAD)).astype(np.intp)
+    cells = np.arange(sizes.size).repeat(sizes)
+    places = np.arange(cells.size) - (sizes.cumsum() - sizes)[cells] + 0.5
+    spread = low[cells] + places * (high - low)[cells] / sizes[cells]
     # Cells overlap if only some of the values were rounded to this step.
     order = spread.argsort(kind="stable")
-    return spread[order], np.repeat(counts / sizes, sizes)[order]
+    return spread[order], (counts[cells] / sizes[cells])[order]
 
 
 def _verified(gaps: Floats, step: float) -> float:

@@ -89,13 +89,13 @@ class Sample:
     def in_data_units(self, points: Any) -> Any:
         return self.center + self.scale * points
 
-    def unrounded(self, edge: float | None = None) -> Tally:
+    def unrounded(self, ends: tuple[float, float] = (-math.inf, math.inf)) -> Tally:
         """The tally, with any ties from rounding spread out; see `spread_ties`."""
         if not self.step:
             return self.tally
         tally = self.tally
         spread = Tally.of_sorted(
-            *spread_ties(tally.points, tally.counts, self.step, edge)
+            *spread_ties(tally.points, tally.counts, self.step, ends)
         )
         return replace(spread, nobs=tally.nobs)
 

@@ -51,9 +51,9 @@ class Contaminant(ABC):
     def read(self, values: Floats) -> Params:
         """The inverse of `report`; ValueError if the values are not allowed."""
 
+    @abstractmethod
     def tally_of(self, sample: Sample) -> Tally:
         """The points to fit. Ties from rounding would attract a spike."""
-        return sample.unrounded()
 
     def on_bounds(self, params: Params) -> frozenset[str]:
         """The names of the parameters that rest on a bound."""

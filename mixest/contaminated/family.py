@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -118,12 +119,22 @@ class Family(Contaminant):
             )
         return starts
 
-    def _within_support(self, tally: Tally) -> Tally | None:
-        """The data inside the fixed ends of the support, if there are any."""
+    @cached_property
+    def _fixed_ends(self) -> tuple[float, float]:
+        """Of the support; infinite where it depends on a free parameter."""
         typical = np.where(self.free, 1, self.given)
         ends = np.array(self.edges(tuple(typical)))
-        low, high = np.where(self._moving_ends(typical), np.nan, ends)
-        inside = ~(tally.points <= low) & ~(tally.points >= high)
+        is_unknown = self._moving_ends(typical) | np.isnan(ends)
+        low, high = np.where(is_unknown, [-np.inf, np.inf], ends)
+        return low, high
+
+    def tally_of(self, sample: Sample) -> Tally:
+        return sample.unrounded(self._fixed_ends)
+
+    def _within_support(self, tally: Tally) -> Tally | None:
+        """The data inside the fixed ends of the support, if there are any."""
+        low, high = self._fixed_ends
+        inside = (low < tally.points) & (tally.points < high)
         if inside.sum() < 2:
             return None
         return Tally.of_sorted(tally.points[inside], tally.counts[inside])

@@ -143,11 +143,14 @@ def test_jump(
             f"at is {at:g}, but the data lie between {low:g} and {high:g}; give a "
             "point among them."
         )
-    jump = strongest_jump(sample, at)
-    if jump is None:
+    if sample.nobs < LEAST_NOBS:
         raise ValueError(
-            f"A jump cannot be seen in fewer than {LEAST_NOBS} observations, or where "
-            "the data are rounded to steps that each hold many of them."
+            f"A jump cannot be seen in fewer than {LEAST_NOBS} observations."
+        )
+    if (jump := strongest_jump(sample, at)) is None:
+        raise ValueError(
+            f"The data are rounded to steps of {sample.resolution:g}, or tied, too "
+            "coarsely to tell a jump from a slope."
         )
 
     sizes = _window_sizes(sample.nobs)

@@ -114,7 +114,9 @@ class ParetoMixture(ContaminatedModel):
             endog, freq_weights=freq_weights, missing=missing, resolution=resolution
         )
         self._threshold = threshold
-        self._law = ParetoLaw(self._sample, threshold)
+        # Single precision, or a division by 100, can leave a heap just under it.
+        self._given = threshold and min(self._as_recorded(threshold, 2e-7), threshold)
+        self._law = ParetoLaw(self._sample, self._given)
         check_size(self._sample, 2, 5, is_k_fixed=True)
 
     @property
@@ -177,7 +179,7 @@ class ParetoMixture(ContaminatedModel):
             tol=tol,
         )
         params = found.params.copy()
-        params[1] = self._threshold or self._as_recorded(params[1])
+        params[1] = self._given or self._as_recorded(params[1], 1e-14)
         model = self
         if method != self._method:
             # statsmodels' tables take the names of the parameters from the model.
@@ -187,9 +189,10 @@ class ParetoMixture(ContaminatedModel):
         warn_of_doubts(results._all_notes(errors=False))
         return results
 
-    def _as_recorded(self, threshold: float) -> float:
-        """The datum that it rests on, free of the error from a change of units."""
-        error = 1e-14 * (threshold + abs(self._sample.center))
+    def _as_recorded(self, threshold: float, precision: float) -> float:
+        """The least datum that differs from it only by rounding error, if any does."""
+        error = precision * threshold + 1e-14 * abs(self._sample.center)
+        error = min(error, 0.1 * self._sample.tally.smallest_gap * self._sample.scale)
         close = self.endog[(np.abs(self.endog - threshold) <= error) & (self.endog > 0)]
         return float(close.min()) if close.size else threshold
 

@@ -8,6 +8,7 @@ import numpy as np
 from mixest.base.estimate import Note
 from mixest.base.notes import largest_heap, on_rivals, on_size
 from mixest.base.sample import Sample
+from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import Family, is_leaner
 from mixest.contaminated.fit import CLOSE, Fit
 from mixest.contaminated.jump import strongest_jump
@@ -18,6 +19,18 @@ from mixest.contaminated.search import Solution
 _FEW_PARETO = 25
 # Smooth densities seldom give so large a z at an estimated threshold, or a given one.
 _CLEAR_JUMP = (3, 2)
+# A background with this much of its mass in the law's middle half may hide some of it.
+_OVERLAP = 0.15
+
+_FITS_ALONE = Note(
+    "The parametric component alone fits about as well. If it is enough, the weight "
+    "and the centre are not identified."
+)
+
+
+def _fits_alone(law: Contaminant, fit: Fit) -> bool:
+    alone = fit.view.counts @ law.part(fit.view.points, fit.law).log_densities
+    return bool(fit.loglike - alone < 2 * CLOSE)
 
 
 def on_data(sample: Sample, fit: Fit) -> Iterator[Note]:
@@ -47,6 +60,8 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
     fit, *others = solution.maxima
     threshold, shape = law.report(fit.law)
     yield from on_size(0, fit.weight * sample.nobs, _FEW_PARETO)
+    if _fits_alone(law, fit):
+        yield _FITS_ALONE
     if shape >= MAX_SHAPE:
         yield Note(
             f"The shape is at its cap of {MAX_SHAPE:g}, and has no standard error. The "
@@ -59,9 +74,9 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
             f"half a step out, and the shape by about {min(coarseness, 1):.0%}. If "
             "you know the threshold, give it to the model."
         )
-    elif coarseness > 0.5:
+    elif coarseness > 0.25:
         yield Note(
-            "Most of the Pareto component lies within one rounding step of the "
+            "Much of the Pareto component lies within one rounding step of the "
             "threshold, so the data say little of its shape."
         )
 
@@ -120,19 +135,18 @@ def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]
 def _on_identification(
     sample: Sample, law: Family, fit: Fit, others: list[Fit]
 ) -> Iterator[Note]:
-    alone = fit.view.counts @ law.log_densities(fit.view.points, fit.law)
-    low, high = law.dist(fit.law).ppf([0.35, 0.65])
+    low, high = law.dist(fit.law).ppf([0.25, 0.75])
+    overlap = np.average(
+        (low < fit.view.points) & (fit.view.points < high), weights=fit.held
+    )
     twins = [f for f in others if fit.loglike - f.loglike < CLOSE and is_leaner(fit, f)]
-    if fit.loglike - alone < 2 * CLOSE:
+    if _fits_alone(law, fit):
+        yield _FITS_ALONE
+    elif overlap > _OVERLAP or low < fit.center < high:
         yield Note(
-            "The parametric component alone fits about as well. If it is enough, the "
-            "weight and the centre are not identified."
-        )
-    elif low < fit.center < high:
-        yield Note(
-            "Both components have about the same centre. If the parametric one is "
-            "symmetric, the other can hold any part of it, so its weight is at best an "
-            "upper bound."
+            "The components overlap so much that the symmetric one can hold part of "
+            "the other, as with effects of both signs. The weight may be well off, "
+            "and its interval does not allow for that."
         )
     elif twins:
         yield Note(

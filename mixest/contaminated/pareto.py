@@ -45,7 +45,7 @@ class ParetoLaw(Contaminant):
         self.held = frozenset(() if threshold is None else ["threshold"])
 
         points, counts = sample.tally.points, sample.tally.counts
-        if self.given is not None and self.given <= self.origin:
+        if self.given is not None and self.given - self.origin < 1e-100:
             raise ValueError(
                 f"threshold is {threshold:g}, too small to tell from zero in data of "
                 "this size; check its units."
@@ -72,7 +72,9 @@ class ParetoLaw(Contaminant):
         return params[:1]
 
     def tally_of(self, sample: Sample) -> Tally:
-        return sample.unrounded(self.given)
+        return sample.unrounded(
+            (-math.inf if self.given is None else self.given, math.inf)
+        )
 
     def bandwidth_count(self, fit: Fit) -> float:
         """All the observations. The paper's tables match this, and not its (18)."""

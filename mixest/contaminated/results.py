@@ -10,11 +10,12 @@ import pandas as pd
 
 from mixest._typing import Floats
 from mixest.base import wald
+from mixest.base.estimate import Errors, Note
 from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
-from mixest.contaminated.pareto import ParetoLaw
+from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
 from mixest.contaminated.refit import ContaminatedRefits, Refitter, whole_law
 from mixest.contaminated.report import params_of
 from mixest.contaminated.search import climb_from, least_scale
@@ -23,6 +24,7 @@ from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.mixture import MixtureDistribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.inference.draws import Plan
 
 if TYPE_CHECKING:
     from mixest.contaminated.model import ContaminatedModel
@@ -69,6 +71,30 @@ class ContaminatedMixtureResults(MixtureResults):
         if counts is None:
             return float(self.dist.logpdf(values).sum())
         return float(counts[counts > 0] @ self.dist.logpdf(values[counts > 0]))
+
+    def _log_densities(self, values: Floats) -> Floats:
+        """Beyond the data a kernel estimate falls faster than any plausible law.
+
+        There it is given an exponential tail, with the weight of one observation.
+        """
+        logs, data = super()._log_densities(values), self.model.endog
+        if self.method == "smoothed":
+            sd = self._starts[0].scale * self.model._sample.scale
+            tail = -np.abs(values - self.params["center"]) / sd - math.log(
+                2 * sd * self.nobs
+            )
+            beyond = (values < data.min()) | (values > data.max())
+            logs[beyond, 1] = np.maximum(logs[:, 1], tail)[beyond]
+        return logs
+
+    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
+        errors = super()._bootstrap_errors(kind, plan)
+        changes = ["The intervals are stretched to allow for the bias of smoothing."]
+        changes *= self.method == "smoothed"
+        if "threshold" in set(self._estimate.names) - self._estimate.held:
+            changes.append("The threshold's interval is from its likelihood instead.")
+        remarks = [Note(" ".join(changes), "remark")] if changes else []
+        return replace(errors, notes=(*errors.notes, *remarks))
 
     @property
     def _starts(self) -> list[Start]:
@@ -177,6 +203,7 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
 
     def _parameter_table(self, alpha: float) -> pd.DataFrame:
         table = super()._parameter_table(alpha)
+        table.loc["shape", "upper"] = np.minimum(table["upper"]["shape"], MAX_SHAPE)
         if not math.isnan(table["std err"]["threshold"]):
             percentiles = table.loc["threshold"][["lower", "upper"]].to_numpy()
             interval = self._threshold_interval(alpha, percentiles)

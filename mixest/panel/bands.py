@@ -16,11 +16,11 @@ from mixest.panel.spectral import SpectralFit
 _MORE_TERMS = 3
 
 
-def with_more_terms(laws: Laws) -> Laws:
+def rougher(laws: Laws) -> Laws:
     if laws.is_discrete or not isinstance(laws.fit, SpectralFit):
-        return laws
+        return replace(laws, shrinkage=0.5)
     n_terms = laws.fit.series.n_terms + _MORE_TERMS
-    return replace(laws, fit=replace(laws.fit, n_terms=n_terms))
+    return replace(laws, fit=replace(laws.fit, n_terms=n_terms), shrinkage=0.5)
 
 
 def densities(laws: Laws, points: Floats) -> Floats:

@@ -29,14 +29,15 @@ def median_mode_and_quantiles(laws: Laws, levels: Floats) -> Floats:
 def their_errors(laws: Laws, levels: Floats) -> Floats:
     """Woodruff's: from the quantiles at the ends of a 95% interval for the cdf.
 
-    The mode has none.
+    The mode has none, nor has a quantile that is well inside a heap.
     """
     fit, z = laws.fit, ndtri(0.975)
     errors = np.array(
         [cdf_errors(laws, row)[c] for c, row in enumerate(quantiles(fit, levels))]
     )
     low, high = (quantiles(fit, levels + sign * z * errors) for sign in (-1, 1))
-    return np.insert((high - low) / (2 * z), 1, np.nan, axis=1)
+    errors = np.where(high > low, high - low, np.nan) / (2 * z)
+    return np.insert(errors, 1, np.nan, axis=1)
 
 
 def variance_parts(params: Floats) -> tuple[Floats, Floats]:

@@ -18,6 +18,8 @@ METHODS = ("tilt", "ratio", "series")
 Moment: TypeAlias = Callable[[Floats, Floats], Floats]
 
 _QUADRATURE_NODES = 512
+# Derivatives are differences over about this many standard errors.
+_SPAN = 2.0
 
 
 @dataclass(frozen=True)
@@ -130,9 +132,11 @@ def solve(weighting: Weighting, moment: Moment, start: Floats) -> Solution:
         return cov + np.diag(np.where(cov.diagonal() > 1e-12 * floor, 0, floor))
 
     params = start
-    for _ in range(2):  # the errors at a poor start are a poor guide
+    # The errors at a poor start are a poor guide, and so are the slopes near it.
+    for is_far in (True, True, False):
         scales = np.sqrt(covariance(params).diagonal())
-        params = _minimize(mean, np.diag(1 / np.where(scales > 0, scales, 1)), params)
+        weights = np.diag(1 / np.where(scales > 0, scales, 1))
+        params = _minimize(mean, weights, params, is_far)
     whitener = _whitener(covariance(params))
     if len(whitener) > params.size:
         params = _minimize(mean, whitener, params)
@@ -159,33 +163,58 @@ def _whitener(cov: Floats) -> Floats:
 
 
 def _minimize(
-    mean: Callable[[Floats], Floats], whitener: Floats, start: Floats
+    mean: Callable[[Floats], Floats],
+    whitener: Floats,
+    start: Floats,
+    is_far: bool = False,
 ) -> Floats:
+    """If the start `is_far`, slopes are taken over a good part of the way.
+
+    The answer is the best point seen. From where an indicator is flat, that is one at
+    which a slope was taken.
+    """
     from scipy.optimize import least_squares
 
+    best, least = start, np.inf
+
     def residuals(params: Floats) -> Floats:
-        return whitener @ mean(params)
+        nonlocal best, least
+        found = whitener @ mean(params)
+        if found @ found < least:
+            best, least = params, found @ found
+        return found
+
+    def jacobian(params: Floats) -> Floats:
+        span = 0.25 * float(np.linalg.norm(residuals(params))) if is_far else 0
+        return _jacobian(residuals, params, max(span, _SPAN))
 
     # In steps from the start, each of about the size that would mend the misfit.
-    slopes = np.linalg.norm(_jacobian(residuals, start), axis=0)
+    slopes = np.linalg.norm(jacobian(start), axis=0)
     units = (1 + np.linalg.norm(residuals(start))) / np.where(slopes > 0, slopes, 1)
-    found = least_squares(
+    least_squares(
         lambda x: residuals(start + units * x),
         np.zeros(start.size),
-        lambda x: _jacobian(residuals, start + units * x) * units,
+        lambda x: jacobian(start + units * x) * units,
         xtol=1e-10,
         ftol=1e-12,
         gtol=1e-10,
     )
-    return start + units * found.x
+    return best
 
 
-def _jacobian(residuals: Callable[[Floats], Floats], params: Floats) -> Floats:
-    return np.column_stack([_slope(residuals, params, i) for i in range(params.size)])
+def _jacobian(
+    residuals: Callable[[Floats], Floats], params: Floats, span: float = _SPAN
+) -> Floats:
+    with np.errstate(all="ignore"):  # a trial step may leave the moment's domain
+        return np.column_stack(
+            [_slope(residuals, params, i, span) for i in range(params.size)]
+        )
 
 
-def _slope(residuals: Callable[[Floats], Floats], params: Floats, i: int) -> Floats:
-    """A central difference over a few standard errors, the unit of `residuals`.
+def _slope(
+    residuals: Callable[[Floats], Floats], params: Floats, i: int, span: float
+) -> Floats:
+    """A central difference over about `span` standard errors, the unit of `residuals`.
 
     It needs no scale for the parameter, and sees through the steps of an indicator.
     """
@@ -194,12 +223,12 @@ def _slope(residuals: Callable[[Floats], Floats], params: Floats, i: int) -> Flo
     for _ in range(60):
         move = step * (np.arange(params.size) == i)
         change = residuals(params + move) - residuals(params - move)
-        size = np.linalg.norm(change)
+        size = np.linalg.norm(change) / span
         if np.isfinite(size) and size > 0:
             slope = change / (2 * step)
-        if 1 <= size <= 4:
+        if 0.5 <= size <= 2:
             break
         short, long = (step, long) if size < 1 else (short, step)
-        guess = step * (2 / size if 1e-6 < size < 1e6 else 1e3 if size < 1 else 1e-3)
+        guess = step * (1 / size if 1e-6 < size < 1e6 else 1e3 if size < 1 else 1e-3)
         step = guess if short < guess < long else np.sqrt(short * long)
     return slope

@@ -11,58 +11,73 @@ from functools import cached_property
 
 import numpy as np
 
-from mixest._typing import Floats
-from mixest.base.binning import even_edges, in_bins
-from mixest.base.sample import Tally
-from mixest.distributions.kernel_estimate import law_of
+from mixest._typing import Floats, Indices
 from mixest.distributions.tabulated import DiscreteLaw, PiecewiseLinearLaw, TabulatedLaw
 from mixest.panel.data import Panel, Units
 from mixest.panel.fit import LEAST_RELATIVE, PanelFit, bona_fide_shift
+from mixest.panel.pooled import pooled_density
 from mixest.panel.spectral import SpectralFit
 
+MAX_CATEGORIES = 25
+
+# The share of the cells on one value that makes it a point mass.
+_HEAP = 0.05
 _FLAT_NODES = 2001
-_NODES_PER_BANDWIDTH = 8
-_REACH = 6
 
 
 @dataclass(frozen=True)
 class Laws:
-    """In standard units. Discrete laws are on the panel's levels."""
+    """In standard units. `shrinkage` multiplies the kernel estimate's bandwidth."""
 
     fit: PanelFit
     is_discrete: bool
+    shrinkage: float = 1.0
 
     @cached_property
     def reference(self) -> tuple[PiecewiseLinearLaw, float]:
         """With its bandwidth, which is infinite if it is not estimated."""
         if self.fit.support is None:
-            return _kernel_estimate(self.fit.panel)
+            return pooled_density(self.fit.panel, self.shrinkage)
         nodes = np.linspace(*self.fit.support, _FLAT_NODES)
         return PiecewiseLinearLaw(nodes, np.ones(nodes.size)), math.inf
 
     @cached_property
     def components(self) -> list[TabulatedLaw]:
-        fit = self.fit
+        panel = self.fit.panel
         if self.is_discrete:
-            levels, floors = fit.panel.levels, LEAST_RELATIVE * fit.panel.counts
-            floors /= fit.panel.codes.size
-            ones = np.ones(levels.size)
             return [
-                DiscreteLaw(
-                    levels, np.maximum(row - bona_fide_shift(row, ones, floors), floors)
-                )
-                for row in fit.level_masses
+                DiscreteLaw(panel.levels, row * panel.counts)
+                for row in self._level_ratios
             ]
         reference, _ = self.reference
-        relative = fit.relative_densities(reference.cdf(reference.nodes))
+        relative = self.fit.relative_densities(reference.cdf(reference.nodes))
         return [
             PiecewiseLinearLaw(reference.nodes, row * reference.heights)
             for row in relative
         ]
 
+    @cached_property
+    def _level_ratios(self) -> Floats:
+        """Each component's probability of each level, over that of all the cells.
+
+        A series cannot follow a heap. So heaps get their tilted shares, and the rarer
+        levels get them in groups of neighbours.
+        """
+        panel = self.fit.panel
+        groups = _grouped_levels(panel)
+        sizes = np.bincount(groups, panel.counts).clip(min=0.5) / panel.codes.size
+        ones, floors, ratios = np.ones(sizes.size), LEAST_RELATIVE * sizes, []
+        for row in self.fit.level_masses:
+            masses = np.bincount(groups, row).astype(float)
+            masses = np.maximum(masses - bona_fide_shift(masses, ones, floors), floors)
+            ratios.append((masses / sizes)[groups])
+        return np.array(ratios)
+
     def evidence(self, values: Floats) -> Floats:
         if self.is_discrete and isinstance(self.fit, SpectralFit):
-            return np.array([law.logpdf(values) for law in self.components])
+            levels = self.fit.panel.levels
+            nearest = ((levels[1:] + levels[:-1]) / 2).searchsorted(values)
+            return np.log(self._level_ratios)[:, nearest]
         return self.fit.evidence(values)
 
     def joint(self, logs: Floats, units: Units) -> Floats:
@@ -70,26 +85,17 @@ class Laws:
         return units.sums(logs) + np.log(self.fit.shares)[:, None]
 
 
-def _kernel_estimate(panel: Panel) -> tuple[PiecewiseLinearLaw, float]:
-    """With Silverman's bandwidth, and nodes only where there are data nearby."""
-    used = panel.counts > 0
-    tally = Tally.of_sorted(panel.levels[used], panel.counts[used])
-    sd = math.sqrt(tally.moments()[1])
-    spread = np.ptp(tally.quantiles(np.array([0.25, 0.75]))) / 1.34
-    bandwidth = max(
-        0.9 * min(sd, spread) * tally.nobs**-0.2,
-        0.5 * tally.smallest_gap,
-        1e-12 * np.abs(tally.points).max(),
-    )
-    bins = in_bins(tally, even_edges(tally, 2 * bandwidth / 3))
-    sds = np.full(bins.points.size, bandwidth)
-    estimate = law_of(np.array([bins.counts / bins.counts.sum(), bins.points, sds]))
+def is_discrete(panel: Panel) -> bool:
+    """Whether the outcome has a few well-repeated values, or a heap among many."""
+    cells = panel.codes.size
+    is_heaped = panel.counts.max() >= max(_HEAP * cells, 10)
+    return bool(is_heaped or panel.levels.size <= min(MAX_CATEGORIES, cells / 5))
 
-    cells = np.unique(np.rint(bins.points / bandwidth))
-    cells = np.unique(cells[:, None] + np.arange(-_REACH, _REACH))
-    steps = np.arange(_NODES_PER_BANDWIDTH) / _NODES_PER_BANDWIDTH
-    nodes = bandwidth * (cells[:, None] + steps).ravel()
-    heights = estimate.pdf(nodes)
-    before_gaps = np.flatnonzero(np.diff(nodes) > 0.5 * bandwidth)
-    heights[before_gaps] = heights[before_gaps + 1] = 0
-    return PiecewiseLinearLaw(nodes, heights), bandwidth
+
+def _grouped_levels(panel: Panel) -> Indices:
+    if panel.levels.size <= MAX_CATEGORIES:
+        return np.arange(panel.levels.size)
+    count = np.clip(np.cbrt(panel.codes.size), 5, 40).round()
+    is_heap = panel.counts >= 0.5 * panel.codes.size / count
+    is_new = np.diff(np.floor(count * panel.level_ranks)) > 0
+    return np.append(0, np.cumsum(is_new | is_heap[1:] | is_heap[:-1]))

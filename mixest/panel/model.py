@@ -20,6 +20,7 @@ from mixest.panel.basis import BASES, Basis
 from mixest.panel.data import Panel, Units
 from mixest.panel.estimators import solve
 from mixest.panel.fit import param_names
+from mixest.panel.laws import is_discrete
 from mixest.panel.moments import Moments
 from mixest.panel.options import MAX_DEGREE, check_options, check_support
 from mixest.panel.reading import pooled_residuals, read_panel
@@ -29,8 +30,6 @@ from mixest.panel.selection import select_by_rank
 
 _LEAST_MEASUREMENTS = 3
 _DEFAULT_DEGREE = 6
-# An outcome with up to this many values, well repeated, has probabilities for a law.
-_MAX_CATEGORIES = 25
 
 
 class PanelMixture(MixtureModel):
@@ -209,8 +208,7 @@ class PanelMixture(MixtureModel):
 
     @property
     def _is_discrete(self) -> bool:
-        distinct, cells = self._panel.levels.size, self._panel.codes.size
-        return self._basis.indicators or distinct <= min(_MAX_CATEGORIES, cells / 5)
+        return self._basis.indicators or is_discrete(self._panel)
 
     @cached_property
     def _recorded_levels(self) -> Floats:

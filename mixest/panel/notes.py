@@ -32,7 +32,7 @@ def is_rejected(moments: Moments, rank: int) -> bool:
     return rank_p_value(moments, rank) <= _LEVEL
 
 
-def on_rank(moments: Moments, k: int, cov_type: str) -> Iterator[Note]:
+def on_rank(moments: Moments, k: int, count: int, cov_type: str) -> Iterator[Note]:
     if (p_value := rank_p_value(moments, k)) <= _LEVEL:
         errors = {
             "robust": " Its errors assume otherwise, and can be far too small.",
@@ -40,8 +40,9 @@ def on_rank(moments: Moments, k: int, cov_type: str) -> Iterator[Note]:
         }.get(cov_type, "")
         yield Note(
             f"The rank test rejects {plural(k, 'component')} (p = {p_value:.2g}), so "
-            f"this fit only approximates a richer mixture.{errors}"
+            f"this fit may only approximate a richer mixture.{errors}"
         )
+        yield from on_test_size(count, moments.test_rank(k)[1])
     elif k > 1 and (p_value := rank_p_value(moments, k - 1)) > _LEVEL:
         yield Note(
             f"The rank test does not reject {plural(k - 1, 'component')} (p = "
@@ -60,6 +61,13 @@ def on_test_size(count: int, df: int) -> Iterator[Note]:
 
 
 def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
+    values, units = panel.values, panel.units
+    if (values == units.per_cell(values[units.offsets[:-1]])).all():
+        yield Note(
+            "No unit's measurements vary, so each unit has in effect only one. Every "
+            "distinct value will pass for a class."
+        )
+        return
     excess, z = dependence.serial_excess(panel)
     if abs(z) > _SIGNIFICANT_Z:
         yield Note(

@@ -45,7 +45,12 @@ class Measurements:
 
 def read_panel(endog: Any) -> Measurements:
     is_pandas = isinstance(endog, pd.Series | pd.DataFrame)
-    if is_pandas and endog.index.nlevels > 1 and endog.shape[1:] in ((), (1,)):
+    if is_pandas and endog.index.nlevels > 1:
+        if endog.shape[1:] not in ((), (1,)):
+            raise ValueError(
+                "endog has an (entity, time) index and several columns; select one. If "
+                "the columns are the measurements, pass endog.to_numpy()."
+            )
         measurements = _from_long(endog)
     else:
         measurements = _from_wide(endog)
@@ -121,9 +126,9 @@ def pooled_residuals(
         raise TypeError(f"data must be a DataFrame, not {type(data).__name__}.")
     named = [name for name in data.index.names if name and name not in data.columns]
     frame = (data.reset_index(named) if named else data).reset_index(drop=True)
-    entities = _labels(frame, groups, "groups")
+    entities = _labels(frame, data.index, groups, "groups")
     if time is not None:
-        times = _labels(frame, time, "time")
+        times = _labels(frame, data.index, time, "time")
     elif data.index.nlevels == 2 and entities.name == data.index.names[0]:
         times = pd.Series(data.index.get_level_values(1))
     else:
@@ -131,7 +136,7 @@ def pooled_residuals(
 
     try:
         outcome, design = patsy.dmatrices(
-            formula, frame, eval_env=environment, return_type="dataframe"
+            formula, frame.apply(_plain), eval_env=environment, return_type="dataframe"
         )
     except patsy.PatsyError as error:
         raise ValueError(f"Cannot use the formula {formula!r}. {error}") from None
@@ -151,7 +156,23 @@ def pooled_residuals(
     return pd.Series(residuals, index, name=f"{outcome.columns[0]} (residual)")
 
 
-def _labels(frame: pd.DataFrame, given: Any, argument: str) -> pd.Series:
+def _plain(column: pd.Series) -> pd.Series:
+    """In a NumPy type, since patsy cannot read pandas' nullable ones."""
+    if not hasattr(column.dtype, "numpy_dtype") and column.dtype != "string":
+        return column
+    if column.dtype.kind in "iufb":
+        return column.astype(float if column.hasnans else column.to_numpy().dtype)
+    return column.astype(object).where(column.notna(), None)
+
+
+def _labels(
+    frame: pd.DataFrame, index: pd.Index, given: Any, argument: str
+) -> pd.Series:
+    if isinstance(given, pd.Series) and not given.index.equals(index):
+        raise ValueError(
+            f"{argument} and data have different indexes; align them, or pass "
+            f"{argument}.to_numpy() to match rows by position."
+        )
     if np.ndim(given) == 1 and len(given) == len(frame):
         return pd.Series(given).reset_index(drop=True)
     if np.ndim(given) > 0 or given not in frame.columns:

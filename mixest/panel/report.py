@@ -76,7 +76,7 @@ def estimate(
         },
         notes=(
             *on_convergence(fit.converged, options.maxiter),
-            *notes.on_rank(moments, k, cov_type),
+            *notes.on_rank(moments, k, len(fit.panel.units), cov_type),
             *notes.on_components(fit),
             *notes.on_outliers(fit.panel),
             *remarks,

@@ -34,7 +34,7 @@ from mixest.panel.dependence import correlations_by_lag
 from mixest.panel.estimators import Refitter
 from mixest.panel.fit import PanelFit
 from mixest.panel.gmm_results import GMMResults, check_moment, check_start
-from mixest.panel.laws import Laws
+from mixest.panel.laws import MAX_CATEGORIES, Laws
 from mixest.panel.options import Options
 from mixest.panel.reading import read_panel
 from mixest.panel.smoothed import SmoothedFit
@@ -58,8 +58,7 @@ class PanelMixtureResults(MixtureResults):
     units. ``df_model``, ``aic`` and ``bic`` are NaN.
 
     Errors for `gmm`, `functionals` and `bands` follow ``cov_type``: they are from
-    influence functions if it is ``"robust"``, from 199 draws of units with a fixed seed
-    if it is ``"bootstrap"``, and NaN if it is ``"none"``.
+    influence functions, from the same bootstrap draws made again, or NaN.
     """
 
     model: "PanelMixture"
@@ -163,7 +162,8 @@ class PanelMixtureResults(MixtureResults):
         values, units, labels = model._panel.values, model._panel.units, model._labels
         if endog is not None:
             given = read_panel(endog)
-            if laws.is_discrete and not np.isin(given.values, self.dist.nodes).all():
+            is_categorical = laws.is_discrete and self.dist.nodes.size <= MAX_CATEGORIES
+            if is_categorical and not np.isin(given.values, self.dist.nodes).all():
                 raise ValueError(
                     "endog has a value that the fitted outcome never takes; it must be "
                     f"one of {', '.join(f'{value:g}' for value in self.dist.nodes)}."
@@ -250,6 +250,10 @@ class PanelMixtureResults(MixtureResults):
         if found.df == 0 and found.misfit > 1:
             text = "No parameters found satisfy the conditions; try another start."
             notes.append(Note(text, "convergence"))
+        if found.df and self.cov_type != "robust":
+            notes.append(
+                Note('Hansen\'s test needs a fit with cov_type="robust".', "remark")
+            )
         warn_of_doubts(notes)
         cov = (
             found.cov if self.cov_type == "robust" else np.full_like(found.cov, np.nan)
@@ -366,7 +370,7 @@ class PanelMixtureResults(MixtureResults):
         z = -ndtri(check_fraction(alpha, "alpha") / 2)
         if check_choice(kind, "kind", ("pdf", "cdf")) == "pdf":
             laws, curves, analytic = (
-                bands.with_more_terms(laws),
+                bands.rougher(laws),
                 bands.densities,
                 bands.density_errors,
             )
@@ -409,14 +413,23 @@ class PanelMixtureResults(MixtureResults):
         if isinstance(laws.fit, SpectralFit) and not laws.is_discrete:
             options = replace(options, n_terms=laws.fit.series.n_terms)
         refitter = Refitter(laws, options)
-        return refitter.draws(statistic, "nonparametric", DEFAULT_BOOTSTRAP).values
+        known = self._estimate.errors
+        source = known.source if known else None
+        return refitter.draws(
+            statistic, *source or ("nonparametric", DEFAULT_BOOTSTRAP)
+        ).values
 
     def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
         k, statistic = self.k_components, partial(_all_params, self.model._sample)
         draws = Refitter(self._laws, self._options).draws(statistic, kind, plan)
+        if kind == "parametric":  # the laws drawn from are smoothed, and so wider
+            moments = [[law.mean(), law.var()] for law in self.components]
+            drawn_from = np.append(self._laws.fit.shares, np.transpose(moments))
+            shift = statistic(self._laws) - drawn_from
+            draws = replace(draws, values=draws.values + shift)
         names = report.all_names(k)
         errors = resampling.errors_from(draws, kind, names, self._estimate, self.nobs)
-        return report.without_last_weight(errors, k)
+        return replace(report.without_last_weight(errors, k), source=(kind, plan))
 
     def _replication(self) -> NoReturn:
         raise ValueError(
@@ -473,14 +486,29 @@ class PanelMixtureResults(MixtureResults):
         return replace(super()._picture(), values=values, counts=counts, weights=shares)
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """Draw each component's density, with a 95% pointwise band."""
+        """Draw each component's density, with a 95% pointwise band.
+
+        For an outcome with heaps and many values, draw its distribution function.
+        """
         from mixest.plotting.panel import plot_bands
 
-        nodes, is_discrete = self.dist.nodes, self._laws.is_discrete
-        if not is_discrete:
-            nodes = np.linspace(*self._picture().limits, 201)
-        label = self.model.endog_names
-        return plot_bands(self.bands(nodes), self.weights, label, is_discrete, ax)
+        curve, points = self._curve, self.dist.nodes
+        if curve != "Probability":
+            points = np.linspace(*self._picture().limits, 201)
+        table = self.bands(
+            points, kind="cdf" if curve == "Distribution function" else "pdf"
+        )
+        return plot_bands(table, self.weights, self.model.endog_names, curve, ax)
+
+    @property
+    def _curve(self) -> str:
+        if not self._laws.is_discrete:
+            return "Density"
+        return (
+            "Probability"
+            if self.dist.nodes.size <= MAX_CATEGORIES
+            else "Distribution function"
+        )
 
     def plot_diagnostics(self) -> "Figure":
         """Draw the densities, the pooled fit, eigenvalues, and correlations by lag."""
@@ -488,13 +516,12 @@ class PanelMixtureResults(MixtureResults):
         from mixest.plotting.panel import plot_eigenvalues, plot_lags
 
         model, picture = self.model, self._picture()
+        pooled = {"Density": picture.density, "Probability": picture.masses}
         lags = correlations_by_lag(model._panel, model._periods)
         return panel_figure(
             {
                 "Components": self.plot,
-                "All measurements": picture.masses
-                if self._laws.is_discrete
-                else picture.density,
+                "All measurements": pooled.get(self._curve, picture.cdf_error),
                 "Pair moments": partial(
                     plot_eigenvalues, model._moments.eigenvalues, self.k_components
                 ),

@@ -56,5 +56,7 @@ def select_by_rank(
         )
         best = chosen.fit("spectral" if is_feasible else "smoothed")
     notes += best._all_notes(errors=False)
-    texts, mark = [note.text for note in notes], "at least" if is_bound else "chosen"
+    texts, mark = [note.text for note in notes], "chosen"
+    if is_bound:
+        mark = "at least" if k > rejected else "most tried"
     return ComponentSelection("rank", table, best, texts, mark), notes

@@ -82,7 +82,7 @@ class FitPicture:
             {
                 "Fit": self.density,
                 "Quantiles": self._quantiles,
-                "Distribution function": self._cdf_error,
+                "Distribution function": self.cdf_error,
                 "Classification": self._posterior,
                 **extra,
             }
@@ -112,7 +112,7 @@ class FitPicture:
         ax.plot(expected, self.values[rows], "o", markersize=3, color=COLORS[0])
         label_axes(ax, "Fitted quantile", f"Sample quantile of {self.label}")
 
-    def _cdf_error(self, ax: Axes) -> None:
+    def cdf_error(self, ax: Axes) -> None:
         x, rows = self._grid, self._marked_rows
         below = self.dist.cdf(x)
         band = 1.96 * np.sqrt(below * (1 - below) / self._nobs)

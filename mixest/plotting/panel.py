@@ -11,10 +11,11 @@ from mixest.plotting.style import COLORS, axes_and_figure, label_axes, line_styl
 
 
 def plot_bands(
-    bands: pd.DataFrame, weights: Floats, label: str, is_discrete: bool, ax: Axes | None
+    bands: pd.DataFrame, weights: Floats, label: str, curve_name: str, ax: Axes | None
 ) -> Figure:
     """`bands` is indexed by component and point, with the curve and both limits."""
     ax, figure = axes_and_figure(ax)
+    is_discrete = curve_name == "Probability"
     for i, weight in enumerate(weights):
         band, style = bands.xs(i), line_style(i)
         x, (curve, lower, upper) = band.index.to_numpy(), band.to_numpy().T
@@ -29,7 +30,7 @@ def plot_bands(
     ax.set_ylim(
         0, (1.1 + 0.07 * min(weights.size, 5)) * np.nanmax(bands)
     )  # for the legend
-    label_axes(ax, label, "Probability" if is_discrete else "Density")
+    label_axes(ax, label, curve_name)
     ax.legend(frameon=False, fontsize="small")
     return figure
 

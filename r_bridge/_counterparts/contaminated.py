@@ -33,11 +33,10 @@ def job_for_pareto(results: ParetoMixtureResults) -> Job:
             "The variance rests on a floor, which R's estimator does not have."
         )
     else:
-        job.add(
-            "pareto_normal",
-            resolution=results.model.resolution,
-            is_given="threshold" in held,
-        )
+        tally = results._problem.tally
+        job.data["y"] = results.model._sample.in_data_units(tally.points)
+        job.data["counts"] = np.array(tally.counts)
+        job.add("pareto_normal", is_given="threshold" in held)
         objective = Objective("objective", results.objective, LOGLIKE)
         job.expected["optim"] = Estimates.of(results).within(
             STOPPING, "same", objective

@@ -1,14 +1,4 @@
-# As in mixest, ties from rounding are spread evenly, and stay on their side of a
-# threshold that was given.
-low <- x - resolution / 2
-high <- x + resolution / 2
-if (is_given) {
-  low <- ifelse(x >= threshold, pmax(low, threshold), low)
-  high <- ifelse(x < threshold, pmin(high, threshold), high)
-}
-tie <- match(x, x)
-y <- low + (high - low) * (ave(tie, tie, FUN = seq_along) - 0.5) / ave(tie, tie, FUN = length)
-
+# mixest fits the points y with these counts: x, with any ties from rounding spread out.
 climb <- function(threshold, weight, shape, mean, sd) {
   above <- y >= threshold * (1 - 1e-12)
   unpack <- function(p) list(
@@ -17,7 +7,8 @@ climb <- function(threshold, weight, shape, mean, sd) {
   )
   loss <- function(p) with(unpack(p), {
     pareto <- ifelse(above, shape / y * (threshold / y)^shape, 0)
-    -sum(log(`weight[0]` * pareto + (1 - `weight[0]`) * dnorm(y, center, sqrt(sigma2))))
+    normal <- dnorm(y, center, sqrt(sigma2))
+    -sum(counts * log(`weight[0]` * pareto + (1 - `weight[0]`) * normal))
   })
   start <- c(qlogis(weight), log(shape), (mean - center) / unit, log(sd / unit))
   best <- optim(start, loss, method = "BFGS", control = list(
@@ -27,7 +18,7 @@ climb <- function(threshold, weight, shape, mean, sd) {
 }
 record("optim", "from mixest's", climb(threshold, weight, shape, normals[2], normals[3]))
 record("optim", "own start", {
-  positive <- unique(y[y > 0])
+  positive <- y[y > 0]
   nearby <- if (is_given) threshold else head(positive[order(abs(positive - threshold))], 21)
   fits <- lapply(nearby, climb, 0.5, 2, mean(y), sd(y))
   fits[[which.max(sapply(fits, `[[`, "objective"))]]

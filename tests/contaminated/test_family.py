@@ -90,13 +90,30 @@ def test_of_two_equal_explanations_the_larger_weight_is_reported():
 
 
 @pytest.mark.parametrize(
-    ("scale", "message"), [(1, "alone fits about as well"), (3, "same centre")]
+    ("scale", "message"), [(1, "alone fits about as well"), (3, "overlap so much")]
 )
 def test_an_unidentified_weight_is_reported(scale, message):
     z = np.random.default_rng(0).normal(size=2000) * np.repeat([1, scale], [1600, 400])
     with pytest.warns(EstimationWarning) as caught:
         mixest.ContaminatedMixture(z, stats.norm()).fit()
     assert any(message in str(warning.message) for warning in caught)
+
+
+def test_unequal_effects_of_both_signs_are_reported():
+    z = np.random.default_rng(0).normal(np.repeat([0, 3, -3], [1600, 300, 100]))
+    assert has_note(fit(z, stats.norm()), "effects of both signs")
+
+
+def test_a_z_score_far_beyond_the_data_is_not_null():
+    assert fit(Z, stats.norm()).posterior([-40, 15, 20, 500])[0].max() < 1e-20
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_rounded_ties_stay_inside_a_known_range(side):
+    rng = np.random.default_rng(0)
+    x = side * np.round(np.append(rng.exponential(2, 1200), rng.normal(8, 1, 800)))
+    law = (stats.weibull_min if side > 0 else stats.weibull_max)(1, scale=2)
+    assert_allclose(fit(x, law).params, [0.6, 8 * side], rtol=0.05)
 
 
 def test_a_free_scale_does_not_collapse_onto_an_outlier():

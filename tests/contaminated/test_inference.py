@@ -190,7 +190,7 @@ def test_jump_test_warns_of_heaps():
         (X, 1e3, "among them"),
         (np.abs(X), 0, "among them"),
         (X[:30], None, "fewer than 40"),
-        (np.rint(2 * bunched(4000)), None, "rounded to steps"),
+        (np.rint(2 * bunched(4000)), None, "too coarsely"),
     ],
 )
 def test_jump_test_refuses_what_it_cannot_see(x, at, message):

@@ -128,11 +128,29 @@ def test_rounding_does_not_send_the_shape_to_its_cap(step, method):
     assert low < 0.1 < high
 
 
-def test_values_recorded_at_a_given_threshold_stay_above_it():
-    x = np.round(bunched(2000), 2)
-    results = fit(x, threshold=0.1)
-    assert results.params["threshold"] == 0.1
-    assert_allclose(results.params, fit(bunched(2000), threshold=0.1).params, rtol=0.05)
+@pytest.mark.parametrize("weight", [0.05, 0.5])
+@pytest.mark.parametrize("threshold", [0.1, 0.103, 0.105])
+def test_the_step_that_holds_a_given_threshold_is_split(threshold, weight):
+    x = bunched(20_000, weight) * threshold / 0.1
+    results = fit(np.round(x, 2), threshold=threshold)
+    assert results.params["threshold"] == threshold
+    assert_allclose(results.params, fit(x, threshold=threshold).params, rtol=0.05)
+
+
+def test_a_heap_a_rounding_error_under_the_threshold_is_on_it():
+    x = np.round(29 * bunched(), 1)
+    base = fit(x, threshold=2.9)
+    for other in (
+        fit(x / 100, threshold=0.029),
+        fit(x.astype("f4"), threshold=2.9000002),
+    ):
+        assert other.weights[0] == pytest.approx(base.weights[0], rel=1e-4)
+        assert_allclose(other.posterior(), base.posterior(), atol=1e-4)
+
+
+def test_a_plain_pareto_sample_has_no_second_component():
+    x = 5 * np.random.default_rng(1).random(2000) ** (-1 / 3)
+    assert has_note(fit(x), "alone fits about as well")
 
 
 @pytest.mark.parametrize("outlier", [1e8, -1e8])

@@ -73,7 +73,7 @@ def test_ratio_and_series_follow_their_definitions():
     assert found.params.iloc[0] == pytest.approx(moment / mass)
 
 
-@pytest.mark.parametrize("start", [-0.2, 0.95])
+@pytest.mark.parametrize("start", [-0.2, 0.95, 40])
 def test_a_step_function_gives_the_quantile(start):
     found = RESULTS.gmm(lambda y, p: (y <= p[0]) - 0.75, [start], 2)
     value, error = RESULTS.functionals().loc[2, "75%"]
@@ -173,6 +173,19 @@ def test_bootstrap_keeps_the_labels(kind, method):
     )
     results = fit(y, 2, method).bootstrap(30, kind=kind, rng=0)
     assert results.bse["weight[0]"] < 0.05
+
+
+def test_functionals_use_the_users_own_draws():
+    results = RESULTS.bootstrap(20, rng=1)
+    error = results.gmm(lambda y, p: y - p[0], [0], 2).bse.iloc[0]
+    assert error == pytest.approx(results.bse["mean[2]"], rel=1e-6)
+
+
+def test_parametric_draws_are_centred_on_the_estimates():
+    results = fit(Y, 3, "smoothed").bootstrap(40, kind="parametric", rng=0)
+    assert (
+        (results.bootstrap_params.mean() - results.params).abs() < results.bse
+    ).all()
 
 
 def test_workers_give_the_same_draws():

@@ -64,6 +64,8 @@ def test_the_callers_data_are_not_touched():
             PSID.sample(frac=1, random_state=0).set_index(["id", "year"]),
             {"groups": "id"},
         ),
+        (PSID.convert_dtypes(), {"groups": "id"}),
+        (PSID.astype({"year": "string"}), {"groups": "id"}),
         (PSID.set_axis([0] * len(PSID)), {"groups": "id"}),
     ],
 )
@@ -95,7 +97,7 @@ def test_wage_panel_is_richer_than_any_finite_mixture():
         analytic, selection = model.fit(cov_type="robust"), model.select_components()
     assert results.bse["weight[1]"] > 2 * analytic.bse["weight[1]"]
     assert "at least 6 components" in selection.notes[0]
-    assert "5 (at least)" in str(selection)
+    assert "5 (most tried)" in str(selection)
 
 
 @pytest.mark.parametrize(
@@ -108,6 +110,7 @@ def test_wage_panel_is_richer_than_any_finite_mixture():
         (np.ones((50, 4)), {}, "Every value"),
         (Y[:4], {}, "at least 6 units"),
         (np.where(Y > 0.9, np.inf, Y), {}, "infinite"),
+        (PSID.set_index(["id", "year"]), {}, "several columns"),
         (WIDE.reset_index(), {}, "Column 'firm'"),
         (pd.concat([LONG, LONG[7:9]]), {}, "2 duplicate .* first for u001"),
         (LONG.rename({"u000": None}), {}, "entity or the time is missing"),
@@ -128,6 +131,7 @@ def test_bad_data_are_refused(endog, options, message):
     ("formula", "data", "options", "message"),
     [
         (FORMULA, PSID, {"groups": "person"}, "one of the columns id, year"),
+        (FORMULA, PSID[::-1], {"groups": PSID["id"]}, "different indexes"),
         ("lwage ~ age", PSID, {"groups": "id"}, "Cannot use the formula"),
         ("C(ed) ~ exp", PSID, {"groups": "id"}, "one numeric variable"),
         (

@@ -163,6 +163,17 @@ def test_too_many_components_are_reported():
     assert any("does not reject 3" in note for note in fit(experiment_1(), 4).notes)
 
 
+def test_a_rejection_in_a_small_panel_has_its_caveat():
+    notes = " ".join(fit(experiment_1(60), 1).notes)
+    assert "rejects 1 component" in notes
+    assert "rejects too often" in notes
+
+
+def test_an_outcome_that_never_changes_is_reported():
+    y = np.random.default_rng(0).normal(size=(200, 1)).repeat(4, axis=1)
+    assert any("measurements vary" in note for note in fit(y, 2).notes)
+
+
 def test_serial_correlation_and_period_effects_are_reported():
     noise = np.random.default_rng(0).normal(size=(1000, 6))
     levels = np.repeat([0, 3], 500)[:, None]

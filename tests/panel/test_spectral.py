@@ -207,6 +207,28 @@ def test_discrete_outcomes(trials, method):
         results.posterior([[0.05, 0.1]])
 
 
+@pytest.mark.parametrize("method", ["spectral", "smoothed"])
+def test_an_outcome_with_many_zeros(method):
+    rng, shape = np.random.default_rng(1), (5000, 4)
+    high = rng.random((5000, 1)) < 0.4
+    y = (rng.random(shape) > np.where(high, 0.1, 0.7)) * rng.lognormal(high, 0.5, shape)
+    results = fit(y, 2, method)
+    assert np.mean(results.predict() == high[:, 0]) > 0.97
+    assert_allclose(results.posterior().mean(), results.weights, atol=0.01)
+    expected = 0.7 + 0.3 * stats.lognorm.cdf([0, 1], 0.5)
+    assert_allclose(results.components[0].cdf([-1e-9, 0, 1]), [0, *expected], atol=0.02)
+    assert results.predict([[0, 0, 0.77], [3.21, 4.32, 99]]).tolist() == [0, 1]
+    assert results.plot_diagnostics().axes[0].get_ylabel() == "Distribution function"
+
+
+def test_a_density_is_right_up_to_a_sharp_edge():
+    rng = np.random.default_rng(0)
+    y = rng.gamma(np.where(rng.random((20_000, 1)) < 0.4, 4, 1), size=(20_000, 4))
+    law, x = fit(y, 2).components[0], np.array([0.01, 0.1, 0.5])
+    assert law.cdf(0) == 0
+    assert_allclose(law.pdf(x), np.exp(-x), rtol=0.05)
+
+
 def test_too_few_positive_eigenvalues_are_an_error():
     model = mixest.PanelMixture(Y, 7, degree=6)
     with pytest.raises(ValueError, match="positive eigenvalues"):
