@@ -41,13 +41,13 @@ class Basis:
             rows /= np.pi * np.sqrt(places * (1 - places))
         return rows
 
-    def places(self, panel: Panel, values: Floats | None = None) -> Floats:
-        """Where in (0, 1) the cells lie, or other values."""
+    def places(self, panel: Panel, other: Panel | None = None) -> Floats:
+        """Where in (0, 1) the cells lie, or where those of another panel would."""
+        other = other or panel
         if self.support is None:
-            return panel.ranks if values is None else panel.ranks_of(values)
+            return panel.ranks_of(other)
         low, high = self.support
-        places = ((panel.values if values is None else values) - low) / (high - low)
-        return places.clip(1e-15, 1 - 1e-15)
+        return ((other.values - low) / (high - low)).clip(1e-15, 1 - 1e-15)
 
     def features(self, panel: Panel) -> Iterator[tuple[slice, Units, Floats]]:
         """For each run of units: its cells, itself, and a row for each feature."""

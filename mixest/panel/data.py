@@ -53,6 +53,7 @@ class Units:
     def chunks(self) -> Iterator[tuple[slice, "Units"]]:
         """Runs of whole units, each with the cells that it holds."""
         marks = self.offsets.searchsorted(np.arange(0, self.offsets[-1], _CHUNK))
+        marks = marks[self.offsets[marks] < self.offsets[-1]]
         for first, last in pairwise(np.unique(np.append(marks, len(self)))):
             offsets = self.offsets[first : last + 1]
             yield slice(offsets[0], offsets[-1]), Units(offsets - offsets[0])
@@ -79,7 +80,7 @@ class Panel:
         """Of each level."""
         return np.bincount(self.codes, minlength=self.levels.size).astype(float)
 
-    @cached_property
+    @property
     def level_ranks(self) -> Floats:
         """Mid-ranks among all the cells, scaled into (0, 1)."""
         ranks = (self.counts.cumsum() - 0.5 * self.counts) / self.codes.size
@@ -93,12 +94,17 @@ class Panel:
     def normal_scores(self) -> Floats:
         return ndtri(self.ranks)
 
-    def ranks_of(self, values: Floats) -> Floats:
-        return np.interp(values, self.levels, self.level_ranks)
+    def ranks_of(self, other: "Panel") -> Floats:
+        """Where the other's cells would rank among these."""
+        if other is self:
+            return self.ranks
+        return np.interp(other.levels, self.levels, self.level_ranks)[other.codes]
 
     @cached_property
     def shares(self) -> Floats:
         """Each cell's part in a mean that weights all the units alike."""
+        if not np.ptp(self.units.lengths):  # takes no memory
+            return np.broadcast_to(1 / self.codes.size, self.codes.size)
         return self.units.per_cell(1 / (len(self.units) * self.units.lengths))
 
     def take(self, chosen: Indices) -> "Panel":

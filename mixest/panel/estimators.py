@@ -41,10 +41,11 @@ def solve(
         start = _normal_posterior(panel, *options.start)
         found = smoothed.climb(panel, bandwidth, start, tol, maxiter)
         return found.by_location(), found.trace[-1:]
-    try:
-        pilot = _spectral(panel, basis, moments, k, options)
-    except ValueError:  # too few eigenvalues, which the likelihood can do without
-        pilot = None
+
+    def pilot(view: Panel) -> SpectralFit:
+        known = moments if view is panel else Moments.of(view, basis)
+        return _spectral(view, basis, known, k, options)
+
     found, optima = smoothed.search(panel, k, bandwidth, pilot, tol, maxiter)
     return found.by_location(), optima
 

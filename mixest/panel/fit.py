@@ -49,8 +49,8 @@ class PanelFit(ABC):
         """Each component's density of the cdf of that law, at `places` in [0, 1]."""
 
     @abstractmethod
-    def evidence(self, values: Floats) -> Floats:
-        """Each component's log-likelihood of each value, up to a common term."""
+    def evidence(self, panel: Panel) -> Floats:
+        """Each component's log-likelihood of each unit, up to a common term."""
 
     @abstractmethod
     def reordered(self, order: Indices) -> Self: ...

@@ -181,7 +181,7 @@ def _minimize(
         nonlocal best, least
         found = whitener @ mean(params)
         if found @ found < least:
-            best, least = params, found @ found
+            best, least = params, float(found @ found)
         return found
 
     def jacobian(params: Floats) -> Floats:

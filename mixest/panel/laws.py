@@ -1,4 +1,4 @@
-"""The components' laws on the data's scale, and the evidence of each measurement.
+"""The components' laws on the data's scale, and the posterior.
 
 A density is the fit's relative density, at the cdf of a reference law, times that law's
 density. The reference is flat on a given support, or else a kernel estimate from all
@@ -10,12 +10,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from scipy.special import softmax
 
 from mixest._typing import Floats, Indices
 from mixest.distributions.tabulated import DiscreteLaw, PiecewiseLinearLaw, TabulatedLaw
-from mixest.panel.data import Panel, Units
+from mixest.panel.data import Panel
 from mixest.panel.fit import LEAST_RELATIVE, PanelFit, bona_fide_shift
 from mixest.panel.pooled import pooled_density
+from mixest.panel.smoothed import SmoothedFit
 from mixest.panel.spectral import SpectralFit
 
 MAX_CATEGORIES = 25
@@ -73,16 +75,20 @@ class Laws:
             ratios.append((masses / sizes)[groups])
         return np.array(ratios)
 
-    def evidence(self, values: Floats) -> Floats:
-        if self.is_discrete and isinstance(self.fit, SpectralFit):
-            levels = self.fit.panel.levels
-            nearest = ((levels[1:] + levels[:-1]) / 2).searchsorted(values)
-            return np.log(self._level_ratios)[:, nearest]
-        return self.fit.evidence(values)
-
-    def joint(self, logs: Floats, units: Units) -> Floats:
-        """The log of each weight times the likelihood of each unit's cells."""
-        return units.sums(logs) + np.log(self.fit.shares)[:, None]
+    def posterior(self, panel: Panel) -> Floats:
+        """A row for each component, and a column for each of these units."""
+        fit = self.fit
+        if isinstance(fit, SmoothedFit) and panel is fit.panel:
+            return fit.posterior
+        if self.is_discrete and isinstance(fit, SpectralFit):
+            levels = fit.panel.levels
+            nearest = ((levels[1:] + levels[:-1]) / 2).searchsorted(panel.levels)
+            evidence = panel.units.sums(
+                np.log(self._level_ratios)[:, nearest[panel.codes]]
+            )
+        else:
+            evidence = fit.evidence(panel)
+        return softmax(evidence + np.log(fit.shares)[:, None], axis=0)
 
 
 def is_discrete(panel: Panel) -> bool:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri, softmax
+from scipy.special import ndtri
 
 from mixest._checks import (
     as_finite,
@@ -29,7 +29,7 @@ from mixest.distributions.normal_mixture import log_sum
 from mixest.distributions.tabulated import TabulatedLaw
 from mixest.inference.draws import Plan
 from mixest.panel import bands, functionals, gmm, report
-from mixest.panel.data import Units
+from mixest.panel.data import Panel, Units
 from mixest.panel.dependence import correlations_by_lag
 from mixest.panel.estimators import Refitter
 from mixest.panel.fit import PanelFit
@@ -140,9 +140,9 @@ class PanelMixtureResults(MixtureResults):
     def llf(self) -> float:
         """The log-likelihood of the units, with independent draws in each class."""
         values, units = self.model._sample.endog, self.model._panel.units
-        logs = np.array([law.logpdf(values) for law in self.components])
+        logs = np.array([units.sums(law.logpdf(values)) for law in self.components])
         with np.errstate(divide="ignore"):
-            return float(log_sum(self._laws.joint(logs, units)).sum())
+            return float(log_sum(logs + np.log(self._laws.fit.shares)[:, None]).sum())
 
     def posterior(self, endog: ArrayLike | None = None) -> pd.DataFrame:
         """The probability that each unit belongs to each component.
@@ -158,26 +158,27 @@ class PanelMixtureResults(MixtureResults):
         DataFrame
             A row for each unit, under its own label, and a column for each component.
         """
-        model, laws = self.model, self._laws
-        values, units, labels = model._panel.values, model._panel.units, model._labels
+        panel, labels = self.model._panel, self.model._labels
         if endog is not None:
-            given = read_panel(endog)
-            is_categorical = laws.is_discrete and self.dist.nodes.size <= MAX_CATEGORIES
-            if is_categorical and not np.isin(given.values, self.dist.nodes).all():
-                raise ValueError(
-                    "endog has a value that the fitted outcome never takes; it must be "
-                    f"one of {', '.join(f'{value:g}' for value in self.dist.nodes)}."
-                )
-            values = (given.values - model._sample.center) / model._sample.scale
-            units, labels = Units.of_lengths(given.lengths), given.units
-        if endog is None and isinstance(laws.fit, SmoothedFit):
-            posterior = laws.fit.posterior
-        elif values.size:
-            posterior = softmax(laws.joint(laws.evidence(values), units), axis=0)
-        else:
-            raise ValueError("endog has no measurements to classify.")
+            given, sample = read_panel(endog), self.model._sample
+            self._check_values(given.values)
+            values = (given.values - sample.center) / sample.scale
+            panel, labels = (
+                Panel.of(values, Units.of_lengths(given.lengths)),
+                given.units,
+            )
+        posterior = self._laws.posterior(panel)
         columns = pd.RangeIndex(self.k_components, name="component")
         return pd.DataFrame(posterior.T, labels, columns, copy=True)
+
+    def _check_values(self, values: Floats) -> None:
+        if not values.size:
+            raise ValueError("endog has no measurements to classify.")
+        if self._curve == "Probability" and not np.isin(values, self.dist.nodes).all():
+            raise ValueError(
+                "endog has a value that the fitted outcome never takes; it must be one "
+                f"of {', '.join(f'{value:g}' for value in self.dist.nodes)}."
+            )
 
     # Functionals
 

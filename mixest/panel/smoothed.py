@@ -5,7 +5,7 @@ nonlinear smoother. EM's state is the weights and each component's masses on the
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
@@ -69,10 +69,14 @@ class SmoothedFit(PanelFit):
         ratios = densities / (held @ densities / held.sum())
         return np.array([np.interp(ndtri(places), scores, row) for row in ratios])
 
-    def evidence(self, values: Floats) -> Floats:
+    def evidence(self, panel: Panel) -> Floats:
         scores, _, logs = self._tables
-        wanted = ndtri(self.panel.ranks_of(values))
-        return np.array([np.interp(wanted, scores, row) for row in logs])
+        # At the levels, which are in order, and so quick to look up.
+        wanted = ndtri(
+            np.interp(panel.levels, self.panel.levels, self.panel.level_ranks)
+        )
+        rows = (np.interp(wanted, scores, row)[panel.codes] for row in logs)
+        return np.array([panel.units.sums(row) for row in rows])
 
     def reordered(self, order: Indices) -> Self:
         return self._permute(replace(self, posterior=self.posterior[order]), order)
@@ -128,7 +132,7 @@ def climb(
 
 def posterior_under(fit: PanelFit, panel: Panel) -> Floats:
     """Softened, so that EM can move any unit."""
-    joint = panel.units.sums(fit.evidence(panel.values)) + np.log(fit.shares)[:, None]
+    joint = fit.evidence(panel) + np.log(fit.shares)[:, None]
     return softened(softmax(joint, axis=0))
 
 
@@ -136,7 +140,7 @@ def search(
     panel: Panel,
     k: int,
     bandwidth: float,
-    spectral: PanelFit | None,
+    spectral: Callable[[Panel], PanelFit],
     tol: float,
     maxiter: int,
 ) -> tuple[SmoothedFit, Floats]:
@@ -144,7 +148,10 @@ def search(
     count = len(panel.units)
     chosen = np.linspace(0, count - 1, min(count, _SEARCH_UNITS)).astype(np.intp)
     view = panel if count <= _SEARCH_UNITS else panel.take(chosen)
-    starts = [posterior_under(spectral, view)] if spectral else []
+    try:
+        starts = [posterior_under(spectral(view), view)]
+    except ValueError:  # too few eigenvalues, which the likelihood can do without
+        starts = []
     rough = [
         climb(view, bandwidth, start, max(tol, _ROUGH), maxiter)
         for start in [*starts, *_splits(view, k)]

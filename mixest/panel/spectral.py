@@ -93,8 +93,14 @@ class SpectralFit(PanelFit):
     def relative_densities(self, places: Floats) -> Floats:
         return self.series.bona_fide(places)
 
-    def evidence(self, values: Floats) -> Floats:
-        return np.log(self.relative_densities(self.basis.places(self.panel, values)))
+    def evidence(self, panel: Panel) -> Floats:
+        places = self.basis.places(self.panel, panel)
+        return np.hstack(
+            [
+                units.sums(np.log(self.relative_densities(places[cells])))
+                for cells, units in panel.units.chunks()
+            ]
+        )
 
     def reordered(self, order: Indices) -> Self:
         return self._permute(replace(self, directions=self.directions[order]), order)
