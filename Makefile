@@ -5,7 +5,7 @@ KERNELS := $(wildcard $(addprefix mixest/_kernels/*.,pyx pxd h))
 # The extra whose rpy2 suits this R; empty if there is no R.
 R_EXTRA := $(shell Rscript -e 'cat(if (getRversion() < "4.5") "r-legacy" else "r")' 2>/dev/null)
 
-.PHONY: demo test lint bench clean
+.PHONY: demo test lint docs figures bench clean
 
 demo: $(VENV)/.built
 	$(BIN)/mixest demo
@@ -19,6 +19,12 @@ lint: $(VENV)/.built $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	PATH="$(BIN):$$PATH" cython-lint $(filter-out %.h,$(KERNELS))
 	$(BIN)/mypy
+
+docs: $(VENV)/.built $(VENV)/.docs
+	$(BIN)/sphinx-build --quiet --fail-on-warning --keep-going docs build/docs
+
+figures: $(VENV)/.built
+	$(BIN)/python docs/_figures.py
 
 bench: $(VENV)/.built $(VENV)/.bench
 	$(BIN)/python -m benchmarks $(ARGS)
@@ -48,8 +54,8 @@ $(VENV)/.lint $(VENV)/.bench: $(VENV)/.%: pyproject.toml | $(VENV)/.created
 	$(BIN)/python -m pip install --quiet --group $*
 	touch $@
 
-# Installed apart from the package, since rpy2 needs an isolated build.
-$(VENV)/.r $(VENV)/.r-legacy: $(VENV)/.%: pyproject.toml | $(VENV)/.created
+# Extras, installed apart from the package, since rpy2 needs an isolated build.
+$(VENV)/.r $(VENV)/.r-legacy $(VENV)/.docs: $(VENV)/.%: pyproject.toml | $(VENV)/.created
 	$(BIN)/python -c 'import tomllib; print(*tomllib.load(open("pyproject.toml", "rb")) \
 		["project"]["optional-dependencies"]["$*"], sep="\n")' > $@.txt
 	$(BIN)/python -m pip install --quiet --requirement $@.txt

@@ -42,7 +42,7 @@ def pair_sum(x: ArrayLike, decay: float) -> float:
 
 
 def distance(x: ArrayLike, dist: NormalMixtureDistribution, decay: float) -> float:
-    """The integral of |ecf(t) - cf(t)|^2 exp(-decay t^2) over the real line.
+    """The integral of ``|ecf(t) - cf(t)|^2 exp(-decay t^2)`` over the real line.
 
     Parameters
     ----------

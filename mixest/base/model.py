@@ -4,13 +4,16 @@ import warnings
 from abc import ABC, abstractmethod
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import TYPE_CHECKING, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+import mixest
 from mixest._checks import check_choice, check_fraction, check_integer, plural
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
+from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
 from mixest.base.sample import Sample, check_sample
 from mixest.base.selection import ComponentSelection, select
 from mixest.inference.draws import Plan, collected_doubts
@@ -163,6 +166,44 @@ class MixtureModel(ABC):
         selection, notes = select(models, criterion, plan, alpha)
         warn_of_doubts(notes)
         return replace(selection, notes=stopped + selection.notes)
+
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """The constructor's own arguments, as JSON allows."""
+
+    def _stored(self) -> dict[str, Any]:
+        """All that `_restored` needs."""
+        sample = self._sample
+        return {
+            "class": next(
+                c for c in type(self).__mro__ if c.__name__ in mixest.__all__
+            ).__name__,
+            "arguments": self._arguments(),
+            "name": encode_label(sample.name),
+            "endog": sample.endog,
+            "freq_weights": sample.freq_weights,
+            "index": None if sample.index is None else encode_index(sample.index),
+            "n_dropped": sample.n_dropped,
+            "missing": self._missing,
+            "resolution": sample.resolution,
+        }
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> Self:
+        shared = {
+            name: stored[name] for name in ("freq_weights", "missing", "resolution")
+        }
+        model = cls(
+            np.array(stored["endog"], dtype=float), **shared, **stored["arguments"]
+        )
+        index = stored["index"] and decode_index(stored["index"])
+        if index is not None and len(index) != model.endog.size:
+            raise ValueError("its index does not match its data")
+        name, n_dropped = decode_label(stored["name"]), stored["n_dropped"]
+        model._sample = replace(
+            model._sample, index=index, name=name, n_dropped=n_dropped
+        )
+        return model
 
     def _input_notes(self) -> list[Note]:
         if dropped := self._sample.n_dropped:

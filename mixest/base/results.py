@@ -1,8 +1,10 @@
 """The results of every model."""
 
 import math
+import os
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Self
@@ -14,7 +16,7 @@ from scipy.special import ndtr, softmax
 
 from mixest._checks import as_column, check_fraction
 from mixest._typing import Floats, Seed
-from mixest.base import resampling, wald
+from mixest.base import resampling, storage, wald
 from mixest.base.estimate import Errors, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import MixtureModel, warn_of_doubts
@@ -462,6 +464,20 @@ class MixtureResults(ABC):
         posterior = self.posterior(endog)
         labels = posterior.to_numpy().argmax(axis=1)
         return pd.Series(labels, posterior.index, name="component")
+
+    # Storage
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write these results as JSON, for `mixest.load` in this or any later release.
+
+        The file holds the data that were fitted. Any bootstrap that is due runs first,
+        so that its errors are stored. An existing file is replaced only once the new
+        one is complete.
+        """
+        model, estimate = self.model._stored(), self._estimate
+        with suppress(ValueError):  # a bootstrap that fails must not lose the fit
+            estimate = replace(estimate, errors=self._errors)
+        storage.write(path, model, estimate)
 
     # Display
 

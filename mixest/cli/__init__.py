@@ -1,40 +1,64 @@
-"""The ``mixest`` command."""
+"""The ``mixest`` command. Nothing heavy is imported until its arguments parse."""
 
-import argparse
+import os
+import re
 import sys
+import warnings
 from collections.abc import Sequence
-from pathlib import Path
+from typing import Any
 
-import mixest
+from mixest.cli.arguments import parse
+
+# The library's errors name its arguments, and the command has other words for them.
+_WORDS = {
+    "endog": "the column",
+    "freq_weights": "--weights",
+    "k_components": "-k",
+    "reps": "--reps",
+}
 
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command, and return its exit status."""
-    parser = argparse.ArgumentParser(prog="mixest", description="Fit finite mixtures.")
-    parser.add_argument(
-        "--version", action="version", version=f"mixest {mixest.__version__}"
-    )
-    commands = parser.add_subparsers(dest="command", required=True)
-    demo = commands.add_parser(
-        "demo",
-        help="fit the bundled S&P 500 returns, and save a figure",
-        description="Fit two normal components to daily S&P 500 returns, by maximum "
-        "likelihood and by the iterated CECF estimator.",
-    )
-    demo.add_argument(
-        "--plot",
-        type=Path,
-        default=Path("mixest-demo.png"),
-        metavar="FILE",
-        help="where to save the figure (default: %(default)s)",
-    )
-    arguments = parser.parse_args(argv)
-
-    from mixest.cli.demo import run_demo
-
+    arguments = parse(argv)
+    if hasattr(
+        sys.stdout, "reconfigure"
+    ):  # a name may be beyond the console's code page
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
-        run_demo(arguments.plot)
-    except (OSError, ValueError) as error:
-        print(f"mixest: {error}", file=sys.stderr)
+        from mixest.cli.commands import run
+
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", UserWarning)
+            warnings.showwarning = _show_warning
+            run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:  # the reader has gone, as after `| head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 1
+    except OSError as error:
+        return _fail(
+            f"{error.filename}: {error.strerror}." if error.filename else str(error)
+        )
+    except (TypeError, ValueError) as error:
+        return _fail(
+            re.sub(
+                rf"(?<![-'\w])({'|'.join(_WORDS)})\b",
+                lambda m: _WORDS[m[1]],
+                str(error),
+            )
+        )
+    except MemoryError:
+        return _fail("There is not enough memory for these data.")
+    except KeyboardInterrupt:
+        return 130
     return 0
+
+
+def _fail(message: str) -> int:
+    print("mixest: error:", *message.split(), file=sys.stderr)
+    return 1
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    print("mixest: warning:", *str(message).split(), file=sys.stderr)

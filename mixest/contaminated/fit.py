@@ -32,6 +32,16 @@ class Start:
     center: float
     spread: float
 
+    @classmethod
+    def of_row(cls, row: Floats) -> "Start":
+        weight, center, spread, *law = row.tolist()
+        return cls(weight, tuple(law), center, spread)
+
+    @property
+    def row(self) -> list[float]:
+        """As results hold it, and store it."""
+        return [self.weight, self.center, self.spread, *self.law]
+
     @property
     def scale(self) -> float:
         return self.spread / _T4_QUARTILE

@@ -174,7 +174,10 @@ def test_jump(
 def _notes(sample: Sample, jump: Jump, at: float | None) -> Iterator[Note]:
     where = f" at about {jump.at:.4g}" if at is None else ""
     step = "rise" if jump.z > 0 else "fall"
-    yield Note(f"The strongest sign of a jump is a {step}{where}.", "remark")
+    text = f"The strongest sign of a jump is a {step}{where}."
+    yield Note(
+        text if jump.z else "Too few values lie near the cut to show a jump.", "remark"
+    )
     if heap := largest_heap(sample):
         yield Note(
             f"The data are heaped: {heap}. The test cannot tell a heap from a jump; if "

@@ -4,7 +4,7 @@ import copy
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
-from typing import Any, ClassVar, NoReturn
+from typing import Any, ClassVar, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,7 +23,7 @@ from mixest.contaminated.pareto import ParetoLaw
 from mixest.contaminated.report import estimate
 from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
 from mixest.contaminated.search import Solution, solve
-from mixest.contaminated.specification import check_component
+from mixest.contaminated.specification import check_component, family_called
 from mixest.inference.draws import Plan
 
 
@@ -199,6 +199,18 @@ class ParetoMixture(ContaminatedModel):
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_pareto(self._sample, self._law, solution)
 
+    def _arguments(self) -> dict[str, Any]:
+        return {"threshold": self._threshold}
+
+    def _stored(self) -> dict[str, Any]:
+        return {**super()._stored(), "method": self._method}
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> Self:
+        model = super()._restored(stored)
+        model._method = stored["method"]
+        return model
+
     def test_jump(
         self,
         at: float | None = None,
@@ -231,10 +243,11 @@ class ParetoMixture(ContaminatedModel):
         Examples
         --------
         >>> import mixest
-        >>> wage = mixest.datasets.hourly_wages()["wage"]
-        >>> model = mixest.ParetoMixture(wage, resolution=0.25)
-        >>> model.test_jump(rng=0).pvalue < 0.05
-        True
+        >>> import numpy as np
+        >>> profit = np.random.default_rng(0).normal(1, 1, 5000)
+        >>> reported = np.where(profit > -0.2, np.abs(profit), profit)
+        >>> mixest.ParetoMixture(reported).test_jump(at=0, rng=0).pvalue
+        0.001
         """
         at = None if at is None else check_real(at, "at")
         plan = Plan.checked(reps, rng, n_jobs, progress)
@@ -333,3 +346,19 @@ class ContaminatedMixture(ContaminatedModel):
 
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_family(self._sample, self._law, solution)
+
+    def _arguments(self) -> dict[str, Any]:
+        family = self._specification.family
+        if type(family_called(family.name)) is not type(family):
+            raise TypeError(
+                "A law is saved by its name in scipy.stats, and this one is not there. "
+                "Use pickle for these results."
+            )
+        return {"component": family.name, "fixed": self._specification.fixed}
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> Self:
+        arguments = stored["arguments"] | {
+            "component": family_called(stored["arguments"]["component"])
+        }
+        return super()._restored(stored | {"arguments": arguments})

@@ -72,7 +72,9 @@ def estimate(
         settings={
             "bandwidth": problem.bandwidth * sample.scale,
             "background": background_of(fit),
-            "maxima": [fit.as_start(problem.floor) for fit in solution.maxima],
+            "maxima": np.array(
+                [fit.as_start(problem.floor).row for fit in solution.maxima]
+            ),
             "maxiter": options.maxiter,
             "tol": options.tol,
         },

@@ -98,7 +98,7 @@ class ContaminatedMixtureResults(MixtureResults):
 
     @property
     def _starts(self) -> list[Start]:
-        return list(self._estimate.settings["maxima"])
+        return [Start.of_row(row) for row in self._estimate.settings["maxima"]]
 
     @cached_property
     def _problem(self) -> Problem:
@@ -194,6 +194,16 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
     For ``"smoothed"``, ``objective`` is the smoothed log-likelihood, and ``df_model``,
     ``aic`` and ``bic`` are NaN.
     """
+
+    @property
+    def _starts(self) -> list[Start]:
+        """Stored on another machine, a threshold may miss its datum by a last digit."""
+        points, starts = self._problem.tally.points, []
+        for start in super()._starts:
+            threshold, shape = start.law
+            datum = points[:-1].searchsorted(threshold - 1e-14 * abs(threshold))
+            starts.append(replace(start, law=(min(threshold, points[datum]), shape)))
+        return starts
 
     @cached_property
     def _threshold_profile(self) -> ThresholdProfile:

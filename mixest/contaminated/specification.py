@@ -70,3 +70,11 @@ def check_component(component: Any, fixed: Any) -> Specification:
     ):
         raise ValueError(f"{spec} is not a valid law; check its parameters.")
     return spec
+
+
+def family_called(name: str) -> Any:
+    """The continuous family of scipy.stats with this name, or None."""
+    from scipy import stats
+
+    family = vars(stats).get(name)
+    return family if isinstance(family, stats.rv_continuous) else None

@@ -216,6 +216,9 @@ class NormalMixture(MixtureModel):
         )
         return model
 
+    def _arguments(self) -> dict[str, Any]:
+        return {"k_components": self.k_components, "constraint": self.constraint}
+
     def _likelihood(self) -> Likelihood:
         tally = self._sample.tally
         return Likelihood(tally.points, tally.counts, self.k_components)

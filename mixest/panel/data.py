@@ -69,7 +69,13 @@ class Panel:
 
     @classmethod
     def of(cls, values: Floats, units: Units) -> "Panel":
-        return cls(*np.unique(values, return_inverse=True), units)
+        order = _sorting_order(values)
+        ordered, codes = values[order], np.empty(values.size, np.intp)
+        is_new = np.append(True, ordered[1:] != ordered[:-1])
+        codes[order] = is_new.cumsum() - 1
+        panel = cls(ordered[is_new], codes, units)
+        vars(panel)["values"] = values
+        return panel
 
     @cached_property
     def values(self) -> Floats:
@@ -113,6 +119,19 @@ class Panel:
         shifts = self.units.offsets[chosen] - units.offsets[:-1]
         cells = np.arange(units.offsets[-1]) + shifts.repeat(units.lengths)
         return Panel(self.levels, self.codes[cells], units)
+
+
+def _sorting_order(values: Floats) -> Indices:
+    """As argsort, which is many times slower than sort once the data outgrow the cache.
+
+    Each value carries its place in its last bits. A stable sort, which is quick on
+    nearly sorted data, then mends what those bits displaced.
+    """
+    mask = (1 << values.size.bit_length()) - 1
+    keys = values.view(np.int64) & ~mask | np.arange(values.size)
+    keys.view(float).sort()
+    order = (keys & mask).astype(np.intp, copy=False)
+    return order[values[order].argsort(kind="stable")]
 
 
 def covariance_of_mean(terms: Floats) -> Floats:

@@ -12,6 +12,7 @@ from mixest._checks import check_choice, check_fraction, check_integer, plural
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
+from mixest.base.labels import decode_index, decode_label, encode_index
 from mixest.base.model import MAX_COMPONENTS, MixtureModel, warn_of_doubts
 from mixest.base.sample import Sample
 from mixest.base.selection import ComponentSelection
@@ -23,7 +24,7 @@ from mixest.panel.fit import param_names
 from mixest.panel.laws import is_discrete
 from mixest.panel.moments import Moments
 from mixest.panel.options import MAX_DEGREE, check_options, check_support
-from mixest.panel.reading import pooled_residuals, read_panel
+from mixest.panel.reading import Measurements, pooled_residuals, read_panel
 from mixest.panel.report import estimate
 from mixest.panel.results import PanelMixtureResults
 from mixest.panel.selection import select_by_rank
@@ -97,6 +98,7 @@ class PanelMixture(MixtureModel):
         self._n_left_out = len(given.units) - len(kept.units)
         self._formula: str | None = None
         self._given_basis = basis, degree, check_support(support, basis, sample)
+        self._support = None if support is None else np.array(support, dtype=float)
         self._specify(check_integer(k_components, "k_components"))
 
     @classmethod
@@ -224,6 +226,48 @@ class PanelMixture(MixtureModel):
         return np.where(
             levels[places] == points, self._recorded_levels[places], converted
         )
+
+    def _arguments(self) -> dict[str, Any]:
+        basis, degree, _ = self._given_basis
+        return {
+            "k_components": self._k,
+            "basis": basis,
+            "degree": degree,
+            "support": self._support,
+        }
+
+    def _stored(self) -> dict[str, Any]:
+        shared = super()._stored()
+        return {
+            **{name: shared[name] for name in ("class", "arguments", "name", "endog")},
+            "periods": self._periods,
+            "lengths": self._panel.units.lengths,
+            "units": encode_index(self._labels),
+            "n_left_out": self._n_left_out,
+            "formula": self._formula,
+            "degree_used": self.degree,
+        }
+
+    @classmethod
+    def _restored(cls, stored: dict[str, Any]) -> Self:
+        values = np.array(stored["endog"], dtype=float)
+        periods, lengths = (
+            np.array(stored[name], np.intp) for name in ("periods", "lengths")
+        )
+        units = decode_index(stored["units"])
+        if (
+            not values.size == periods.size == lengths.sum()
+            or len(units) != lengths.size
+        ):
+            raise ValueError("its units do not match its data")
+        given: Any = Measurements(
+            values, periods, lengths, units, decode_label(stored["name"])
+        )
+        model = cls(given, **stored["arguments"])
+        model._n_left_out, model._formula = stored["n_left_out"], stored["formula"]
+        if stored["degree_used"] != model.degree:  # select_components had raised it
+            model._specify(model._k, highest_rank=stored["degree_used"] - 1)
+        return model
 
     def _input_notes(self) -> list[Note]:
         found = []

@@ -44,6 +44,8 @@ class Measurements:
 
 
 def read_panel(endog: Any) -> Measurements:
+    if isinstance(endog, Measurements):
+        return endog
     is_pandas = isinstance(endog, pd.Series | pd.DataFrame)
     if is_pandas and endog.index.nlevels > 1:
         if endog.shape[1:] not in ((), (1,)):

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -54,12 +55,14 @@ def estimate(
     params[2 * k :][fit.variances < 0] = np.nan
     held = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
     held |= {"weight[0]"} if k == 1 else set()
+    settings: dict[str, Any]
     if isinstance(fit, SmoothedFit):
         settings = {"bandwidth": fit.bandwidth, "posterior": fit.posterior}
         remarks = [*on_rivals(optima[0], optima[1:]), *remarks]
     else:
         assert isinstance(fit, SpectralFit)
-        settings = {"directions": fit.directions}
+        settings = {"directions": fit.directions, "weights_method": fit.weights_method}
+        settings |= {} if fit.n_terms is None else {"n_terms": 1.0 * fit.n_terms}
     return Estimate(
         method=options.method,
         names=tuple(param_names(k)),
@@ -82,7 +85,7 @@ def estimate(
             *remarks,
         ),
         held=frozenset(held),
-        settings={**settings, "options": replace(options, start=None)},
+        settings={**settings, "maxiter": options.maxiter, "tol": options.tol},
     )
 
 

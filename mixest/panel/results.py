@@ -65,7 +65,17 @@ class PanelMixtureResults(MixtureResults):
 
     @property
     def _options(self) -> Options:
-        return self._estimate.settings["options"]
+        settings = self._estimate.settings
+        n_terms = settings["n_terms"].astype(np.intp) if "n_terms" in settings else None
+        weights_method = settings.get("weights_method", "squared")
+        return Options(
+            self.method,
+            None,
+            settings["maxiter"],
+            settings["tol"],
+            weights_method,
+            n_terms,
+        )
 
     @cached_property
     def _laws(self) -> Laws:

@@ -1,7 +1,7 @@
 """The symmetric mixture model."""
 
 import copy
-from typing import Self
+from typing import Any, Self
 
 from numpy.typing import ArrayLike
 
@@ -136,3 +136,6 @@ class SymmetricMixture(MixtureModel):
         model = copy.copy(self)
         model._sample, model._k = sample, k
         return model
+
+    def _arguments(self) -> dict[str, Any]:
+        return {"k_components": self._k}

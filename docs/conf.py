@@ -1,0 +1,16 @@
+"""Sphinx's settings. The pages are plain Markdown."""
+
+import mixest
+
+project, release = "mixest", mixest.__version__
+copyright = author = "The mixest developers"
+
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+myst_heading_anchors = 3
+default_role = "code"
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_custom_sections = [("Attributes", "params_style")]
+napoleon_use_rtype = False
+html_theme = "furo"
+html_title = "mixest"

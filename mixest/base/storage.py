@@ -1,0 +1,136 @@
+"""The stored form of results: strict JSON, with a format version and a checksum.
+
+Released versions of this format must stay readable. To change what is stored, or what
+a stored setting means, raise VERSION and add a migration in `mixest.io.stored`.
+"""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+import mixest
+from mixest._files import atomically
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.inference.draws import Plan
+
+FORMAT, VERSION = "mixest results", 1
+
+
+def plain(value: Any) -> Any:
+    """As JSON allows: NaN is null, and an infinity is the text "inf" or "-inf"."""
+    if isinstance(value, Mapping):
+        return {name: plain(item) for name, item in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        is_exact = value.dtype.kind != "f" or np.isfinite(value).all()
+        return value.tolist() if is_exact else plain(value.tolist())
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None if math.isnan(value) else repr(value)
+    return value
+
+
+def numeric(value: Any) -> Any:
+    """The inverse of `plain`, where every list is an array of numbers."""
+    if isinstance(value, dict):
+        return {name: numeric(item) for name, item in value.items()}
+    if isinstance(value, list):
+        return np.array(value, dtype=float)
+    if value is None or value in ("inf", "-inf"):
+        return float(value or "nan")
+    return value
+
+
+def checksum(contents: Any) -> str:
+    text = json.dumps(contents, sort_keys=True, allow_nan=False)
+    return hashlib.sha256(text.encode()).hexdigest()
+
+
+def write(
+    path: str | os.PathLike[str], model: dict[str, Any], estimate: Estimate
+) -> None:
+    contents = {"model": plain(model), "estimate": plain(_encode_estimate(estimate))}
+    document = {
+        "format": FORMAT,
+        "format_version": VERSION,
+        "mixest_version": mixest.__version__,
+        "checksum": checksum(contents),
+        **contents,
+    }
+    with atomically(path) as file:
+        file.write(json.dumps(document, allow_nan=False).encode() + b"\n")
+
+
+def _encode_estimate(estimate: Estimate) -> dict[str, Any]:
+    return {
+        "method": estimate.method,
+        "names": estimate.names,
+        "params": estimate.params,
+        "weights": estimate.weights,
+        "errors": estimate.errors and _encode_errors(estimate.errors),
+        "df_model": estimate.df_model,
+        "objective": estimate.objective,
+        "converged": estimate.converged,
+        "retvals": estimate.retvals,
+        "notes": [[note.text, note.kind] for note in estimate.notes],
+        "held": sorted(estimate.held),
+        "charge": estimate.charge,
+        "settings": estimate.settings,
+    }
+
+
+def decode_estimate(stored: dict[str, Any]) -> Estimate:
+    return Estimate(
+        method=stored["method"],
+        names=tuple(stored["names"]),
+        params=numeric(stored["params"]),
+        weights=numeric(stored["weights"]),
+        errors=stored["errors"] and _decode_errors(stored["errors"]),
+        df_model=numeric(stored["df_model"]),
+        objective=numeric(stored["objective"]),
+        converged=stored["converged"],
+        retvals=numeric(stored["retvals"]),
+        notes=tuple(Note(*note) for note in stored["notes"]),
+        held=frozenset(stored["held"]),
+        charge=numeric(stored["charge"]),
+        settings=numeric(stored["settings"]),
+    )
+
+
+def _encode_errors(errors: Errors) -> dict[str, Any]:
+    stored: dict[str, Any] = {
+        "cov_type": errors.cov_type,
+        "cov": errors.cov,
+        "notes": [[note.text, note.kind] for note in errors.notes],
+        "draws": errors.draws,
+        "n_failed": errors.n_failed,
+    }
+    if errors.with_last_weight:
+        stored["with_last_weight"] = _encode_errors(errors.with_last_weight)
+    if errors.source:
+        kind, plan = errors.source
+        # As text, since many readers of JSON round large integers.
+        seed = [str(part) for part in np.atleast_1d(np.asarray(plan.seed.entropy))]
+        stored["source"] = {"kind": kind, "reps": plan.reps, "seed": seed}
+    return stored
+
+
+def _decode_errors(stored: dict[str, Any]) -> Errors:
+    source, fuller = stored.get("source"), stored.get("with_last_weight")
+    if source:
+        seed = np.random.SeedSequence([int(part) for part in source["seed"]])
+        source = source["kind"], Plan(source["reps"], seed)
+    return Errors(
+        stored["cov_type"],
+        numeric(stored["cov"]),
+        tuple(Note(*note) for note in stored["notes"]),
+        stored["draws"] and numeric(stored["draws"]),
+        stored["n_failed"],
+        fuller and _decode_errors(fuller),
+        source,
+    )

@@ -1,0 +1,239 @@
+"""Tell a table's title, header, row names and data apart."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from mixest._checks import plural
+from mixest.io.numbers import is_missing, is_number, read
+from mixest.io.options import Options, Row, name_key
+
+_SAMPLE_ROWS = 200
+# Such as "<5", "12a", "about 3.6" and "#DIV/0!", which are no names.
+_FAULTY_VALUE = re.compile(r"^[<>~]\s*\d|^\d[\d.,]*\S?$|(^|\s)\d+[.,]\d|^#\S+[!?]$")
+_SUMMARY_LABEL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`columns` hold text, and `lines` says where each of their rows is in the file."""
+
+    names: list[str]
+    columns: list[Sequence[str]]
+    lines: list[int]
+    row_names: Sequence[str] | None
+
+
+def find_layout(
+    rows: list[Row], sep: str, options: Options, wanted: Sequence[str]
+) -> Layout:
+    if not rows:
+        raise ValueError("The file is empty.")
+    widths = Counter(len(row.cells) for row in rows[:_SAMPLE_ROWS])
+    width = max(widths, key=lambda each: (widths[each], each))
+    start = _first_data_row(rows[:_SAMPLE_ROWS], width, options, wanted)
+    names, body = rows[start - 1].cells if start else [], rows[start:]
+    if options.header is None and not _can_be_header(names, body, width):
+        names = []
+    if not body:
+        raise ValueError("The file has a header, and no data.")
+
+    width = max(width, len(names))
+    _check_widths(body, width, sep, options)
+    _check_for_totals(body, options)
+    padded = (
+        cells if len(cells) == width else (cells + [""] * width)[:width]
+        for _, cells in body
+    )
+    columns: list[Sequence[str]] = list(zip(*padded, strict=True))
+    while len(columns) > len(names) and not any(
+        columns[-1]
+    ):  # after a trailing separator
+        columns.pop()
+    is_short = len(names) == len(columns) - 1 and len(set(columns[0])) == len(body)
+    names = [""] * (bool(names) and is_short) + names
+    pairs = zip(names + [""] * width, columns, strict=False)
+    named = [(name, column) for name, column in pairs if name or any(column)]
+
+    has_row_names = bool(names) and not named[0][0] and len(named) > 1
+    row_names = named.pop(0)[1] if has_row_names else None
+    return Layout(
+        [name or f"V{i}" for i, (name, _) in enumerate(named, 1)],
+        [column for _, column in named],
+        [row.line for row in body],
+        row_names,
+    )
+
+
+def _first_data_row(
+    rows: list[Row], width: int, options: Options, wanted: Sequence[str]
+) -> int:
+    """The row before it, if any, may be the header."""
+    if options.header is not None:
+        lines = [0, *(row.line for row in rows)]
+        if options.header not in lines:
+            raise ValueError(
+                f"Line {options.header} is blank or too far down to be the header."
+            )
+        return lines.index(options.header)
+
+    numeric = _numeric_columns(rows, width)
+    if not numeric:
+        return 1
+    with_numbers = [
+        i for i, row in enumerate(rows) if _has_numbers(row.cells, numeric, width)
+    ]
+    # Such as "Survey of firms, 2010", just above the names.
+    first = next(
+        i
+        for i in with_numbers
+        if i + 1 in with_numbers or not _is_dated_title(rows[i : i + 2], numeric)
+    )
+    if _is_numbered_header(rows[first].cells, rows[first + 1 :], numeric, options):
+        return first + 1
+    above = [
+        i
+        for i, row in enumerate(rows[:first])
+        if not all(
+            is_missing(row.cells[j], options) for j in numeric if j < len(row.cells)
+        )
+        or len(row.cells) < width
+        or any(name_key(cell) in map(name_key, wanted) for cell in row.cells)
+    ]
+    if not above:
+        # What is left above the numbers is a title, or rows whose values are missing.
+        return next(i for i, row in enumerate(rows) if i == first or all(row.cells))
+
+    def merit(i: int) -> tuple[bool, bool, int]:
+        cells = rows[i].cells
+        has_wanted = bool(wanted) and set(map(name_key, cells)) >= set(
+            map(name_key, wanted)
+        )
+        is_faulty_value = bool(_FAULTY_VALUE.search(cells[-1]))
+        return has_wanted, not is_faulty_value, -abs(sum(map(bool, cells)) - width)
+
+    best = max(map(merit, above))
+    tied = [i for i in above if merit(i) == best]
+    return 1 + next((i for i in tied if not _is_title(rows, i, width)), tied[-1])
+
+
+def _is_title(rows: list[Row], i: int, width: int) -> bool:
+    """Of two full rows, the second may hold units or faulty data, and must not be lost.
+
+    So the first is a title only if it stands apart, is prose, or has the only column.
+    """
+    cells, stands_apart = rows[i].cells, rows[i + 1].line > rows[i].line + 1
+    is_prose = any(" " in cell or ":" in cell for cell in cells) or cells[0].startswith(
+        "#"
+    )
+    return width == 1 or stands_apart or is_prose or len(cells) != width
+
+
+def _numeric_columns(rows: list[Row], width: int) -> list[int]:
+    full = [row.cells for row in rows if len(row.cells) == width]
+    return [
+        j
+        for j in range(width)
+        if 4 * sum(is_number(cells[j]) for cells in full) >= len(full)
+    ]
+
+
+def _has_numbers(cells: list[str], numeric: list[int], width: int) -> bool:
+    """In a title that spaces have split, a year is no datum."""
+    found = [is_number(cells[j]) for j in numeric if j < len(cells)]
+    is_whole = len(cells) == width and 2 * sum(found) >= len(found)
+    words = sum(bool(re.search(r"[^\W\d]{3}", cell)) for cell in cells)
+    return any(found) and (is_whole or words <= width - len(numeric))
+
+
+def _is_dated_title(rows: list[Row], numeric: list[int]) -> bool:
+    words = [
+        [
+            j
+            for j in numeric
+            if j < len(cells)
+            and re.search(r"[^\W\d]", cells[j])
+            and not is_number(cells[j])
+        ]
+        for _, cells in rows
+    ]
+    return len(rows) == 2 and bool(words[0]) and words[1] == numeric
+
+
+def _is_numbered_header(
+    cells: list[str], below: list[Row], numeric: list[int], options: Options
+) -> bool:
+    """Years, or 0, 1, 2 and so on, over columns in which they would be out of place."""
+    numbered = [j for j in numeric if j < len(cells) and is_number(cells[j])]
+    if not below or not all(cells[j].isdecimal() for j in numbered):
+        return False
+    values = np.array([int(cells[j]) for j in numbered])
+    is_unnamed_index = cells[:2] == ["", "0"]
+    if not is_unnamed_index and (
+        values.size < 2 or np.ptp(np.diff(values)) or values[1] <= values[0]
+    ):
+        return False
+    texts = [row.cells[j] for row in below for j in numbered if j < len(row.cells)]
+    data = np.array(
+        [min(read(text).values.values()) for text in texts if is_number(text)]
+    )
+    has_word = any(
+        not is_missing(cells[j], options)
+        for j in set(numeric) - set(numbered)
+        if j < len(cells)
+    )
+    are_years = (
+        values.min() > 1800
+        and values.max() < 2200
+        and not np.any((data > 1800) & (data < 2200))
+    )
+    counts_up = values.tolist() in ([*range(values.size)], [*range(1, values.size + 1)])
+    return bool(
+        is_unnamed_index
+        or has_word
+        or are_years
+        or (counts_up and np.mean(data % 1 > 0) > 0.9)
+    )
+
+
+def _can_be_header(cells: list[str], body: list[Row], width: int) -> bool:
+    """Rather than a title over data that have none."""
+    filled = sum(map(bool, cells))
+    used = sum(
+        any(row.cells[j] for row in body[:_SAMPLE_ROWS] if j < len(row.cells))
+        for j in range(width)
+    )
+    if filled != 1 or used != 2:
+        return 2 * filled > used or used == 1
+    firsts = [row.cells[0] for row in body[:_SAMPLE_ROWS]]
+    are_row_names = len(set(firsts)) == len(firsts) and not any(
+        "." in first or "," in first for first in firsts
+    )
+    return not cells[0] or (len(cells) == 1 and are_row_names)
+
+
+def _check_widths(body: list[Row], width: int, sep: str, options: Options) -> None:
+    for line, cells in body:
+        # Between spaces, nothing shows which cell is the absent one.
+        if any(cells[width:]) or (sep == " " and len(cells) < width):
+            raise ValueError(
+                f"Line {line} has {plural(len(cells), 'field')} where the table has "
+                f"{width}: {sep.join(cells)[:60]!r}. Mend it, or leave it out with "
+                f"{options.spell('skip', [line])}."
+            )
+
+
+def _check_for_totals(body: list[Row], options: Options) -> None:
+    """A last row of sums would pass for an outlier."""
+    line, cells = body[-1]
+    j = next(j for j, cell in enumerate(cells) if cell)
+    is_unique = all(row.cells[j : j + 1] != cells[j : j + 1] for row in body[-50:-1])
+    if _SUMMARY_LABEL.fullmatch(cells[j]) and is_unique:
+        raise ValueError(
+            f"Line {line} begins with {cells[j]!r}, so it seems to summarise the rows "
+            f"above. Leave it out with {options.spell('skip', [line])}, or give it "
+            "another label."
+        )

@@ -1,0 +1,99 @@
+"""Open stored results. A file only ever chooses among the classes named here."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import mixest
+from mixest.base import storage
+from mixest.base.model import MixtureModel
+from mixest.base.results import MixtureResults
+from mixest.contaminated.model import ContaminatedMixture, ParetoMixture
+from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
+from mixest.normal.model import NormalMixture
+from mixest.normal.results import NormalMixtureResults
+from mixest.panel.model import PanelMixture
+from mixest.panel.results import PanelMixtureResults
+from mixest.symmetric.model import SymmetricMixture
+from mixest.symmetric.results import SymmetricMixtureResults
+
+_CLASSES: dict[str, tuple[type[MixtureModel], type[MixtureResults]]] = {
+    "NormalMixture": (NormalMixture, NormalMixtureResults),
+    "SymmetricMixture": (SymmetricMixture, SymmetricMixtureResults),
+    "ParetoMixture": (ParetoMixture, ParetoMixtureResults),
+    "ContaminatedMixture": (ContaminatedMixture, ContaminatedMixtureResults),
+    "PanelMixture": (PanelMixture, PanelMixtureResults),
+}
+
+
+def load(path: str | os.PathLike[str]) -> MixtureResults:
+    """Open results that ``save`` wrote, in this or any earlier release.
+
+    Nothing is refitted, and no code in the file is run.
+
+    Raises
+    ------
+    ValueError
+        If the file is not one of results, is damaged, or is from a newer release.
+
+    Examples
+    --------
+    >>> import mixest, pathlib, tempfile
+    >>> results = mixest.NormalMixture(mixest.datasets.faithful()["waiting"]).fit()
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     results.save(pathlib.Path(folder, "fit.json"))
+    ...     loaded = mixest.load(pathlib.Path(folder, "fit.json"))
+    >>> loaded.params.equals(results.params)
+    True
+    """
+    document = _document(Path(path))
+    try:
+        contents = {part: document[part] for part in ("model", "estimate")}
+        if storage.checksum(contents) != document["checksum"]:
+            raise ValueError("its contents do not match their checksum")
+        return _results(**contents)
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        raise ValueError(
+            f"{path} is damaged or was edited: {cause.rstrip('.')}. Restore it from a "
+            "copy, or fit and save again."
+        ) from error
+
+
+def _document(path: Path) -> dict[str, Any]:
+    try:
+        document = json.loads(path.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise ValueError(
+            f"{path} is damaged, or was not written by save(): it is not complete JSON."
+        ) from error
+    if not isinstance(document, dict) or document.get("format") != storage.FORMAT:
+        raise ValueError(f"{path} does not hold results from mixest's save().")
+    version = document.get("format_version")
+    if type(version) is not int or version < 1:
+        raise ValueError(f"{path} is damaged: it has no valid format version.")
+    if version > storage.VERSION:
+        raise ValueError(
+            f"{path} has format version {version}, from a newer mixest. This one, "
+            f"{mixest.__version__}, reads up to {storage.VERSION}; upgrade it."
+        )
+    return document
+
+
+def _results(model: dict[str, Any], estimate: dict[str, Any]) -> MixtureResults:
+    model_class, results_class = _CLASSES[model["class"]]
+    restored, fitted = model_class._restored(model), storage.decode_estimate(estimate)
+    shapes = fitted.params.shape, fitted.weights.shape
+    if list(fitted.names) != restored.param_names or shapes != (
+        (len(fitted.names),),
+        (restored.k_components,),
+    ):
+        raise ValueError("its estimates do not belong to its model")
+    return results_class(restored, fitted)
