@@ -155,14 +155,18 @@ def classify(
     const Py_ssize_t[::1] offsets,
     const double[::1] log_weights,
     const double[:, ::1] node_logs,
+    double[::1] space,
 ):
-    """The E step: each unit's posterior, and the smoothed log-likelihood."""
+    """The E step: each unit's posterior, and the smoothed log-likelihood.
+
+    `space` has room for a number for each point. Mapping it afresh would be slow.
+    """
     cdef Py_ssize_t c, n, k = log_weights.shape[0]
     cdef Py_ssize_t units = _count_units(offsets, smoother.n_points)
+    _count_units(offsets, space.shape[0])
     if node_logs.shape[0] != k or node_logs.shape[1] != smoother.size:
         raise ValueError("Expected a value for each component and node.")
     cdef double[:, ::1] posterior = np.empty((k, units))
-    cdef double[::1] space = np.empty(smoother.n_points)
     cdef double[::1] top = np.full(units, -np.inf), total = np.zeros(units)
     with nogil:
         for c in range(k):
@@ -187,18 +191,21 @@ def classify(
 
 
 def spread_units(
-    Smoother smoother, const Py_ssize_t[::1] offsets, const double[:, ::1] posterior
+    Smoother smoother,
+    const Py_ssize_t[::1] offsets,
+    const double[:, ::1] posterior,
+    double[::1] space,
 ):
     """The M step: each component's mass at each node."""
     cdef Py_ssize_t c, n, t, units = _count_units(offsets, smoother.n_points)
+    _count_units(offsets, space.shape[0])
     if posterior.shape[1] != units:
         raise ValueError("Expected a posterior for each unit.")
     cdef double[:, ::1] masses = np.empty((posterior.shape[0], smoother.size))
-    cdef double[::1] weights = np.empty(smoother.n_points)
     with nogil:
         for c in range(posterior.shape[0]):
             for n in range(units):
                 for t in range(offsets[n], offsets[n + 1]):
-                    weights[t] = posterior[c, n]
-            smoother.spread_into(&weights[0], &masses[c, 0])
+                    space[t] = posterior[c, n]
+            smoother.spread_into(&space[0], &masses[c, 0])
     return np.asarray(masses)

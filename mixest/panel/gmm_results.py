@@ -1,6 +1,6 @@
 """The results of GMM within one component."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,8 +9,9 @@ from scipy.special import ndtr, ndtri
 
 from mixest._checks import as_finite, check_fraction
 from mixest._typing import Floats
+from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
-from mixest.panel.gmm import Moment
+from mixest.panel.gmm import Moment, Solution
 
 if TYPE_CHECKING:
     from mixest.base.tables import MixtureSummary
@@ -72,22 +73,28 @@ class GMMResults:
 
     def __init__(
         self,
-        facts: Sequence[tuple[str, Any]],
-        params: pd.Series,
-        cov: Floats,
+        facts: Mapping[str, Any],
+        names: pd.Index,
+        solution: Solution,
         cov_type: str,
-        misfit: tuple[float, int] | None,
-        notes: Sequence[str],
     ) -> None:
-        self._facts, self._cov = list(facts), cov
-        self.params, self.cov_type, self.notes = params, cov_type, list(notes)
+        self._facts, self._cov = list(facts.items()), solution.cov
+        self.params, self.cov_type = pd.Series(solution.params, names), cov_type
         self.j_test: HypothesisTest | None = None
-        if misfit:
+        self._notes = []
+        if solution.df and cov_type == "robust":
             title, null = (
                 "Test of Overidentifying Restrictions",
                 "all the conditions hold",
             )
-            self.j_test = ChiSquaredTest(title, null, "J", *misfit)
+            self.j_test = ChiSquaredTest(title, null, "J", solution.misfit, solution.df)
+        elif solution.df:
+            text = 'Hansen\'s test needs a fit with cov_type="robust".'
+            self._notes.append(Note(text, "remark"))
+        elif solution.misfit > 1:
+            text = "No parameters found satisfy the conditions; try another start."
+            self._notes.append(Note(text, "convergence"))
+        self.notes = [note.text for note in self._notes]
 
     def cov_params(self) -> pd.DataFrame:
         """The covariance of `params`."""

@@ -4,12 +4,11 @@ import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.special import ndtri
 
 from mixest._checks import (
     as_finite,
@@ -20,7 +19,7 @@ from mixest._checks import (
 )
 from mixest._typing import Floats, Indices, Seed
 from mixest.base import resampling
-from mixest.base.estimate import Errors, Note
+from mixest.base.estimate import Errors
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import warn_of_doubts
 from mixest.base.results import DEFAULT_BOOTSTRAP, MixtureResults
@@ -39,6 +38,7 @@ from mixest.panel.options import Options
 from mixest.panel.reading import read_panel
 from mixest.panel.smoothed import SmoothedFit
 from mixest.panel.spectral import SpectralFit
+from mixest.panel.uncertainty import Uncertainty
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,8 +46,6 @@ if TYPE_CHECKING:
 
     from mixest.panel.model import PanelMixture
     from mixest.plotting.fit import FitPicture
-
-Curves: TypeAlias = Callable[[Laws, Floats], Floats]
 
 
 class PanelMixtureResults(MixtureResults):
@@ -257,37 +255,18 @@ class PanelMixtureResults(MixtureResults):
             )
             return gmm.solve(weighting, rows, start)
 
-        found, notes = solve(self._laws, start.to_numpy()), []
-        if found.df == 0 and found.misfit > 1:
-            text = "No parameters found satisfy the conditions; try another start."
-            notes.append(Note(text, "convergence"))
-        if found.df and self.cov_type != "robust":
-            notes.append(
-                Note('Hansen\'s test needs a fit with cov_type="robust".', "remark")
-            )
-        warn_of_doubts(notes)
-        cov = (
-            found.cov if self.cov_type == "robust" else np.full_like(found.cov, np.nan)
+        found = solve(self._laws, start.to_numpy())
+        cov = self._uncertainty.covariance(
+            self._laws, lambda refit: solve(refit, found.params).params, found.cov
         )
-        if self.cov_type == "bootstrap":
-            draws = self._redrawn(
-                self._laws, lambda laws: solve(laws, found.params).params
-            )
-            cov = np.atleast_2d(np.cov(draws, rowvar=False))
-        return GMMResults(
-            [
-                ("Dep. Variable", self.model.endog_names),
-                ("Component", component),
-                ("Method", method),
-            ],
-            pd.Series(found.params, start.index),
-            cov,
-            self.cov_type,
-            (found.misfit, found.df)
-            if found.df and self.cov_type == "robust"
-            else None,
-            [note.text for note in notes],
-        )
+        facts = {
+            "Dep. Variable": self.model.endog_names,
+            "Component": component,
+            "Method": method,
+        }
+        results = GMMResults(facts, start.index, replace(found, cov=cov), self.cov_type)
+        warn_of_doubts(results._notes)
+        return results
 
     def functionals(self, quantiles: Sequence[float] = (0.25, 0.75)) -> pd.DataFrame:
         """Each component's mean, variance, median, mode and other `quantiles`.
@@ -312,7 +291,7 @@ class PanelMixtureResults(MixtureResults):
         levels = np.array([0.5, *(check_fraction(q, "Each quantile") for q in given)])
         statistic = functionals.median_mode_and_quantiles
         values = statistic(self._laws, levels)
-        errors = self._standard_errors(
+        errors = self._uncertainty.of_curves(
             self._laws, statistic, functionals.their_errors, levels
         )
         k, model = self.k_components, self.model
@@ -377,24 +356,16 @@ class PanelMixtureResults(MixtureResults):
         """
         given: Any = [points] if np.isscalar(points) else points
         values, sample = as_finite(given, "points"), self.model._sample
-        standard, laws = (values - sample.center) / sample.scale, self._laws
-        z = -ndtri(check_fraction(alpha, "alpha") / 2)
-        if check_choice(kind, "kind", ("pdf", "cdf")) == "pdf":
-            laws, curves, analytic = (
-                bands.rougher(laws),
-                bands.densities,
-                bands.density_errors,
-            )
-        else:
-            curves, analytic = bands.tilted_cdfs, bands.cdf_errors
-        rough = curves(laws, standard)
-        reach = z * self._standard_errors(laws, curves, analytic, standard)
-
-        is_density = kind == "pdf" and not laws.is_discrete
-        limits = np.array([rough - reach, rough + reach]) / (
-            sample.scale if is_density else 1
+        is_cdf = check_choice(kind, "kind", ("pdf", "cdf")) == "cdf"
+        standard, alpha = (
+            (values - sample.center) / sample.scale,
+            check_fraction(alpha, "alpha"),
         )
-        lower, upper = limits.clip(0, None if is_density else 1).reshape(2, -1)
+        limits = bands.limits(self._laws, self._uncertainty, standard, is_cdf, alpha)
+        if is_cdf or self._laws.is_discrete:
+            lower, upper = limits.clip(0, 1)
+        else:
+            lower, upper = limits.clip(0) / sample.scale
         fitted = np.ravel([getattr(law, kind)(values) for law in self.components])
         columns = {
             "coef": fitted,
@@ -408,27 +379,11 @@ class PanelMixtureResults(MixtureResults):
 
     # Resampling and tests
 
-    def _standard_errors(
-        self, laws: Laws, statistic: Curves, analytic: Curves, points: Floats
-    ) -> Floats:
-        if self.cov_type == "robust":
-            return analytic(laws, points)
-        shape = statistic(laws, points).shape
-        if self.cov_type == "none":
-            return np.full(shape, np.nan)
-        draws = self._redrawn(laws, lambda refit: statistic(refit, points))
-        return draws.std(axis=0, ddof=1).reshape(shape)
-
-    def _redrawn(self, laws: Laws, statistic: Callable[[Laws], Floats]) -> Floats:
-        options = self._options
-        if isinstance(laws.fit, SpectralFit) and not laws.is_discrete:
-            options = replace(options, n_terms=laws.fit.series.n_terms)
-        refitter = Refitter(laws, options)
+    @property
+    def _uncertainty(self) -> Uncertainty:
         known = self._estimate.errors
-        source = known.source if known else None
-        return refitter.draws(
-            statistic, *source or ("nonparametric", DEFAULT_BOOTSTRAP)
-        ).values
+        kind, plan = (known and known.source) or ("nonparametric", DEFAULT_BOOTSTRAP)
+        return Uncertainty(self.cov_type, self._options, kind, plan)
 
     def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
         k, statistic = self.k_components, partial(_all_params, self.model._sample)

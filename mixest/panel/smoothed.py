@@ -50,7 +50,9 @@ class SmoothedFit(PanelFit):
     def _tables(self) -> tuple[Floats, Floats, Floats]:
         """At a few cells' scores: those, and each component's p and log N p."""
         smoother, scores = _smoother(self.panel, self.bandwidth)
-        masses = spread_units(smoother, self.panel.units.offsets, self.posterior)
+        masses = spread_units(
+            smoother, self.panel.units.offsets, self.posterior, np.empty(scores.size)
+        )
         densities = [smoother.blur(row, 2) / row.sum() for row in masses]
         logs = smooth_log_densities(smoother, masses)
         # One cell for each small part of a step, and both ends.
@@ -98,17 +100,17 @@ def climb(
     panel: Panel, bandwidth: float, posterior: Floats, tol: float, maxiter: int
 ) -> SmoothedFit:
     """EM with SQUAREM's extrapolation, until no share of any mass moves by `tol`."""
-    smoother, _ = _smoother(panel, bandwidth)
+    smoother, space = _smoother(panel, bandwidth)  # the scores are not needed again
     offsets = panel.units.offsets
 
     def refit(posterior: Floats) -> Floats:
-        masses = spread_units(smoother, offsets, posterior) / panel.codes.size
+        masses = spread_units(smoother, offsets, posterior, space) / panel.codes.size
         return np.column_stack([posterior.mean(axis=1), masses])
 
     def step(state: Floats) -> tuple[Floats, Floats, float]:
         logs = smooth_log_densities(smoother, np.ascontiguousarray(state[:, 1:]))
         log_weights = np.log(state[:, 0] / state[:, 0].sum())
-        posterior, loglike = classify(smoother, offsets, log_weights, logs)
+        posterior, loglike = classify(smoother, offsets, log_weights, logs, space)
         return refit(posterior), posterior, loglike
 
     first, trace, longest = refit(np.ascontiguousarray(posterior)), [], 4.0
