@@ -47,6 +47,9 @@ class CrossCheck:
     r_code: str
     data: dict[str, Floats]
 
+    def __bool__(self) -> bool:
+        return self.agrees is True
+
     @property
     def verdict(self) -> str:
         """`agrees`, in words."""

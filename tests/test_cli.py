@@ -85,6 +85,7 @@ def test_weights_missing_rows_and_files(run):
     assert mixest.load("f.json").params.to_dict() == as_json(output)["params"]
     assert plt.imread("f.png").std() > 0
     written = pd.read_csv("p.csv")
+    assert (written["line"] == written["row"] + 1).all()
     assert written["row"].tolist() == list(range(1, len(frame) + 1))
     assert_allclose(
         written["probability_0"],
@@ -147,7 +148,7 @@ def test_names_stay_text(run):
     assert status == 0
     assert r"=1+1 \$\textbackslash{}bad\{ \& \textless{}b" in output
     with open("p.csv") as file:
-        assert next(csv.reader(file))[1] == f"'{name}"
+        assert next(csv.reader(file))[2] == f"'{name}"
 
 
 def test_warnings_go_to_standard_error(run):
@@ -171,6 +172,8 @@ def test_warnings_go_to_standard_error(run):
         ("fit two.csv -c b", "Line 3, column 'b': 'n.d.'.* --na n.d., .* --skip 3"),
         ("fit two.csv -c a --posterior ./two.csv", "would overwrite the data"),
         ("fit elbow -c sex", "does not hold numbers"),
+        ("fit faithful --skip 3", "only --na applies"),
+        ("fit faithful --posterior p.xlsx", "writes CSV"),
         ("fit faithful -k 0", "-k must be at least 1"),
         ("fit faithful -k two", "invalid int"),
         ("fit faithful --method em", "choose one of 'mle'"),

@@ -14,7 +14,11 @@ _WORDS = {
     "endog": "the column",
     "freq_weights": "--weights",
     "k_components": "-k",
-    "reps": "--reps",
+    "max_components": "--max-components",
+    "n_jobs": "--jobs",
+    "reps": "the number of draws",
+    "rng": "--seed",
+    "select_components": "mixest select",
 }
 
 

@@ -24,6 +24,7 @@ class Input:
     model: MixtureModel
     rows: pd.DataFrame
     keys: pd.Index
+    lines: list[int] | None
 
 
 def read_input(arguments: Namespace) -> Input:
@@ -46,10 +47,14 @@ def read_input(arguments: Namespace) -> Input:
 
     k = getattr(arguments, "components", 1)
     if arguments.model == "panel":
+        if gaps := int(outcomes.isna().to_numpy().sum()):
+            warnings.warn(
+                f"Left out {plural(gaps, 'missing measurement')}.", stacklevel=1
+            )
         endog, keys = _panel(
             outcomes, others.get("id"), others.get("time"), arguments.demean
         )
-        return Input(mixest.PanelMixture(endog, k), rows, keys)
+        return Input(mixest.PanelMixture(endog, k), rows, keys, table.lines)
 
     if incomplete := int(rows.isna().any(axis="columns").sum()):
         warnings.warn(
@@ -68,7 +73,7 @@ def read_input(arguments: Namespace) -> Input:
         model = mixest.SymmetricMixture(y, k, **shared)
     else:
         model = mixest.NormalMixture(y, k, constraint=arguments.constraint, **shared)
-    return Input(model, rows, rows.index)
+    return Input(model, rows, rows.index, table.lines)
 
 
 def _open(arguments: Namespace) -> tuple[TypedTable, list[str]]:
@@ -85,6 +90,10 @@ def _open(arguments: Namespace) -> tuple[TypedTable, list[str]]:
         as_flags=True,
     )
     if name in BUNDLED and not path.is_file():
+        if options != Options(skip=[], na_values=arguments.na, as_flags=True):
+            raise ValueError(
+                "Of the flags for reading, only --na applies to bundled data."
+            )
         return TypedTable(getattr(mixest.datasets, name)(), options), [BUNDLED[name]]
     if not path.exists():
         raise ValueError(
@@ -104,7 +113,9 @@ def _only_choice(table: TypedTable, taken: set[int], arguments: Namespace) -> li
         if len(places) > 1:
             names = ", ".join(table.names[j] for j in places)
             warnings.warn(
-                f"Took each row as a unit, measured in: {names}.", stacklevel=1
+                f"Took each row as a unit, measured in: {names}. A long panel needs "
+                "--id and --time.",
+                stacklevel=1,
             )
         return places
     names = ", ".join(repr(table.names[j]) for j in places or free)

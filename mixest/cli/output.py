@@ -46,6 +46,10 @@ def check_destinations(arguments: Namespace) -> None:
             raise ValueError(
                 f"--plot {path} must end in one of .{', .'.join(_FIGURE_FORMATS)}."
             )
+        if flag == "posterior" and path.suffix.lower() in (".xlsx", ".xls", ".dta"):
+            raise ValueError(
+                f"--posterior writes CSV; end its name in .csv, not {path.suffix}."
+            )
         taken[target] = f"the file of --{flag}"
 
 
@@ -101,6 +105,8 @@ def write_posterior(results: MixtureResults, given: Input, path: Path) -> None:
     posterior["component"] = results.predict().astype("Int64")
     posterior = posterior.reindex(given.keys).set_axis(given.rows.index)
     rows = given.rows.map(_as_text).rename(columns=_as_text)
+    if given.lines:
+        rows.insert(0, "line", given.lines, allow_duplicates=True)
     table = pd.concat([rows, posterior], axis="columns")
     with atomically(path) as file:
         file.write(table.set_axis(table.index + 1).to_csv(index_label="row").encode())

@@ -100,7 +100,7 @@ class ParetoLaw(Contaminant):
             above = slice(tally.points.searchsorted(cut), None)
             counts = tally.counts[above]
             excess = np.log1p((tally.points[above] - cut) / (cut - self.origin))
-            shape = 1 / max(excess @ counts / counts.sum(), 1 / MAX_SHAPE)
+            shape = 1 / max(float(excess @ counts / counts.sum()), 1 / MAX_SHAPE)
             weight = 0.5 * counts.sum() / tally.nobs
             starts.append(Start(weight, (cut, shape), center, spread))
         return starts

@@ -29,6 +29,23 @@ class TextColumn:
         return 2 * sum(map(numbers.is_number, present)) >= len(present)
 
     def values(self) -> Floats:
+        values = self._converted()
+        present = np.flatnonzero(np.isfinite(values))
+        rest, last = values[present[:-1]], present[-1:]
+        if (
+            rest.size > 9
+            and 0 < 3 * rest.max() < values[last]
+            and np.isclose(values[last], rest.sum(), 1e-9)
+        ):
+            line = self.lines[last[0]]
+            raise ValueError(
+                f"Line {line}, column {self.name!r}: {self.texts[last[0]]!r} is the "
+                "sum of the values above it. Leave it out with "
+                f"{self.options.spell('skip', [line])}."
+            )
+        return values
+
+    def _converted(self) -> Floats:
         options = self.options
         is_plain = not options.na_values and (options.decimal or self.file_marks) in (
             ".",
@@ -61,17 +78,17 @@ class TextColumn:
         for text, reading in readings.items():
             if not reading.values:
                 line = self.lines[self.texts.index(text)]
-                as_text = (
-                    ""
-                    if self.options.as_flags
-                    else f", or keep the column as text with text={[self.name]}"
-                )
-                raise self._fault(
-                    text,
-                    "is not a number. Call it missing with "
-                    f"{spell('na_values', [text])}, or leave the line out with "
-                    f"{spell('skip', [line])}{as_text}.",
-                )
+                remedies = [
+                    f"Call it missing with {spell('na_values', [text])}",
+                    f"leave the line out with {spell('skip', [line])}",
+                ]
+                if line == self.lines[0]:
+                    remedies.append(
+                        f"take it as the names with {spell('header', line)}"
+                    )
+                if not self.options.as_flags:
+                    remedies.append(f"keep the column as text with text={[self.name]}")
+                raise self._fault(text, f"is not a number. {', or '.join(remedies)}.")
         # Zero is the same with and without a percent sign.
         nonzero = {
             text: r.is_percent for text, r in readings.items() if any(r.values.values())

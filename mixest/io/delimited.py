@@ -81,6 +81,8 @@ def _split(lines: list[str], sep: str, is_strict: bool = True) -> list[Row]:
     try:
         for cells in reader:
             cells = [cell.strip() for cell in cells]
+            if is_strict and reader.line_num > line:
+                _check_quotes(lines[line - 1 : reader.line_num], line, cells, sep)
             if any(cells):
                 rows.append(Row(line, cells))
             line = reader.line_num + 1
@@ -88,34 +90,50 @@ def _split(lines: list[str], sep: str, is_strict: bool = True) -> list[Row]:
         raise ValueError(
             f"Line {line} cannot be split ({error}); check its quotes."
         ) from None
-    if is_strict:
-        _check_quotes(rows, lines)
     return rows
 
 
-def _check_quotes(rows: list[Row], lines: list[str]) -> None:
-    """A quote that never closes would swallow all the rows after it."""
-    if rows and rows[-1].line < len(lines):
-        rest = "".join(lines[rows[-1].line - 1 :])
-        if "\n" in rows[-1].cells[-1] and rest.count('"') % 2:
-            raise ValueError(f"Line {rows[-1].line} opens a quote that never closes.")
+def _check_quotes(spanned: list[str], line: int, cells: list[str], sep: str) -> None:
+    """A cell may hold line breaks, but a stray quote swallows whole rows."""
+    are_rows = len({text.count(sep) for text in spanned}) == 1 and sep in spanned[0]
+    if are_rows or len(cells) == 1 or "".join(spanned).count('"') % 2:
+        raise ValueError(
+            f"Line {line} opens a quote that takes in the rows after it; remove the "
+            "quote, or close it."
+        )
 
 
 def _separator(lines: list[str], options: Options) -> str:
     sample = list(islice((line for line in lines if line.strip()), _SAMPLE_LINES))
     tables = {sep: _split(sample, sep, is_strict=False) for sep in "\t;|, "}
-    for sep in "\t;|":
-        if _usual_width(tables[sep]) > 1 and not _is_padding(tables[sep], sep):
-            return sep
 
-    cells = [row.cells[0] for row in _split(sample, _NONE, is_strict=False)]
+    def splits(sep: str) -> bool:
+        """Into several columns, and not through the middle of quoted cells."""
+        is_torn = (
+            _stray_quotes(tables[sep]) > len(sample) / 2 > _stray_quotes(tables[" "])
+        )
+        return _usual_width(tables[sep]) > 1 and not is_torn
+
+    for sep in "\t;|":
+        if splits(sep) and not _is_padding(tables[sep], sep):
+            return sep
+    cells = [_unquoted(line) for line in sample]
     whole = sum(is_number(cell) or is_missing(cell, options) for cell in cells)
     split = sum(not is_number(c) and any(map(is_number, c.split(","))) for c in cells)
     if whole >= len(cells) / 2 and whole > 2 * split:
         return _for_whole_numbers(lines, sample, options)
-    if _usual_width(tables[","]) > 1 and not _has_commas_in_numbers(tables, options):
+    if splits(",") and not _has_commas_in_numbers(tables, options):
         return ","
-    return " " if _usual_width(tables[" "]) > 1 else _NONE
+    return " " if splits(" ") else _NONE
+
+
+def _unquoted(line: str) -> str:
+    whole = re.fullmatch(r'\s*"([^"]*)"\s*', line)
+    return (whole[1] if whole else line).strip()
+
+
+def _stray_quotes(rows: list[Row]) -> int:
+    return sum(any('"' in cell for cell in row.cells) for row in rows)
 
 
 def _usual_width(rows: list[Row]) -> int:
@@ -144,9 +162,7 @@ def _has_commas_in_numbers(tables: dict[str, list[Row]], options: Options) -> bo
 
 def _for_whole_numbers(lines: list[str], sample: list[str], options: Options) -> str:
     """Each line reads as one number, but "3,6" or "1 234" could also be two."""
-    first = next(
-        (i for i, line in enumerate(sample) if is_number(line.strip('"\n '))), 0
-    )
+    first = next((i for i, line in enumerate(sample) if is_number(_unquoted(line))), 0)
     sep = "," if any("," in line for line in sample[first:]) else " "
     body = _split(sample[first:], sep, is_strict=False)
     widths = {len(row.cells) for row in body}
@@ -154,15 +170,18 @@ def _for_whole_numbers(lines: list[str], sample: list[str], options: Options) ->
         is_number(c) or is_missing(c, options) for c in body[0].cells
     ):
         return _NONE
-    if first and len(_split([sample[first - 1]], sep, False)[0].cells) >= max(widths):
+    names = sample[first - 1] if first else ""
+    has_names = bool(names) and len(_split([names], sep, False)[0].cells) >= max(widths)
+    # "Weight, kg" may be one name.
+    if has_names and not (sep == "," and ", " in names):
         return sep
     counts_up = [row.cells[0] for row in body] == [str(i + 1) for i in range(len(body))]
     if counts_up and len(widths) == 1 and len(body) > 4:
         return sep  # row numbers
-    if first or len(widths) > 1 or options.decimal:
+    if (names and not has_names) or len(widths) > 1 or options.decimal:
         return _NONE
     raise ValueError(
-        f"Line {lines.index(sample[0]) + 1}: {sample[0].strip()!r} could be one number "
-        f"or {max(widths)}. Give {options.spell('sep', sep)} for columns, or for one "
-        f"number its decimal mark, as in {options.spell('decimal', ',')}."
+        f"Line {lines.index(sample[first]) + 1}: {sample[first].strip()!r} could be "
+        f"one number or {max(widths)}. Give {options.spell('sep', sep)} for columns, "
+        f"or for one number its decimal mark, as in {options.spell('decimal', ',')}."
     )

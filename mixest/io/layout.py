@@ -8,13 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest._checks import plural
+from mixest._typing import Floats
 from mixest.io.numbers import is_missing, is_number, read
 from mixest.io.options import Options, Row, name_key
 
-_SAMPLE_ROWS = 200
+_SAMPLE_ROWS, _FOOT_ROWS = 200, 5
 # Such as "<5", "12a", "about 3.6" and "#DIV/0!", which are no names.
 _FAULTY_VALUE = re.compile(r"^[<>~]\s*\d|^\d[\d.,]*\S?$|(^|\s)\d+[.,]\d|^#\S+[!?]$")
-_SUMMARY_LABEL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
+_SUMMARY_LABEL = re.compile(
+    r"(grand )?totals?\b.*|(sum|mean|average|median):?", re.IGNORECASE
+)
 
 
 @dataclass(frozen=True)
@@ -53,8 +56,9 @@ def find_layout(
         columns[-1]
     ):  # after a trailing separator
         columns.pop()
-    is_short = len(names) == len(columns) - 1 and len(set(columns[0])) == len(body)
-    names = [""] * (bool(names) and is_short) + names
+    if 0 < len(names) < len(columns):
+        _check_row_names(names, columns, body[0].line, sep)
+        names = ["", *names]
     pairs = zip(names + [""] * width, columns, strict=False)
     named = [(name, column) for name, column in pairs if name or any(column)]
 
@@ -92,7 +96,7 @@ def _first_data_row(
         for i in with_numbers
         if i + 1 in with_numbers or not _is_dated_title(rows[i : i + 2], numeric)
     )
-    if _is_numbered_header(rows[first].cells, rows[first + 1 :], numeric, options):
+    if _is_numbered_header(rows[first:], numeric, options):
         return first + 1
     above = [
         i
@@ -123,13 +127,11 @@ def _first_data_row(
 def _is_title(rows: list[Row], i: int, width: int) -> bool:
     """Of two full rows, the second may hold units or faulty data, and must not be lost.
 
-    So the first is a title only if it stands apart, is prose, or has the only column.
+    So the first is a title only if it stands apart, is a comment, or has one column.
     """
     cells, stands_apart = rows[i].cells, rows[i + 1].line > rows[i].line + 1
-    is_prose = any(" " in cell or ":" in cell for cell in cells) or cells[0].startswith(
-        "#"
-    )
-    return width == 1 or stands_apart or is_prose or len(cells) != width
+    is_comment = cells[0].startswith("#") or ":" in cells[0]
+    return width == 1 or stands_apart or is_comment or len(cells) != width
 
 
 def _numeric_columns(rows: list[Row], width: int) -> list[int]:
@@ -163,40 +165,56 @@ def _is_dated_title(rows: list[Row], numeric: list[int]) -> bool:
     return len(rows) == 2 and bool(words[0]) and words[1] == numeric
 
 
-def _is_numbered_header(
-    cells: list[str], below: list[Row], numeric: list[int], options: Options
-) -> bool:
-    """Years, or 0, 1, 2 and so on, over columns in which they would be out of place."""
+def _is_numbered_header(rows: list[Row], numeric: list[int], options: Options) -> bool:
+    """Whether the first row has years, or 0, 1, 2 and so on, as its names."""
+    (line, cells), below = rows[0], rows[1:]
     numbered = [j for j in numeric if j < len(cells) and is_number(cells[j])]
     if not below or not all(cells[j].isdecimal() for j in numbered):
         return False
-    values = np.array([int(cells[j]) for j in numbered])
-    is_unnamed_index = cells[:2] == ["", "0"]
-    if not is_unnamed_index and (
-        values.size < 2 or np.ptp(np.diff(values)) or values[1] <= values[0]
-    ):
-        return False
-    texts = [row.cells[j] for row in below for j in numbered if j < len(row.cells)]
-    data = np.array(
-        [min(read(text).values.values()) for text in texts if is_number(text)]
-    )
-    has_word = any(
-        not is_missing(cells[j], options)
-        for j in set(numeric) - set(numbered)
-        if j < len(cells)
-    )
+    values = [int(cells[j]) for j in numbered]
     are_years = (
-        values.min() > 1800
-        and values.max() < 2200
-        and not np.any((data > 1800) & (data < 2200))
+        sorted(set(values)) == values and values[0] >= 1800 and values[-1] < 2200
     )
-    counts_up = values.tolist() in ([*range(values.size)], [*range(1, values.size + 1)])
-    return bool(
-        is_unnamed_index
-        or has_word
-        or are_years
-        or (counts_up and np.mean(data % 1 > 0) > 0.9)
+    counts_up = (
+        values == list(range(values[0], values[0] + len(values))) and values[0] < 2
     )
+    words = [cells[j] for j in numeric if j not in numbered and j < len(cells)]
+    has_word = not all(is_missing(word, options) for word in words)
+    if cells[:2] == ["", "0"] or (
+        has_word and (are_years or (counts_up and values[1:]))
+    ):
+        return True
+
+    columns = [_values(below, j) for j in numbered]
+    is_misplaced = any(map(_is_out_of_place, values, columns))
+    if are_years and is_misplaced and len(cells) > 1:
+        return True
+    data = np.concatenate(columns)
+    if (counts_up and is_misplaced and values[0] == 0 and len(below) > 10) or (
+        are_years
+        and (is_misplaced or len(values) > 1)
+        and np.mean(abs(data - 2000) < 200) < 0.5
+    ):
+        raise ValueError(
+            f"Line {line} could be names or data: {', '.join(cells)[:60]!r}. Give "
+            f"{options.spell('header', line)} or {options.spell('header', 0)}."
+        )
+    return False
+
+
+def _values(rows: list[Row], j: int) -> Floats:
+    texts = (cells[j] for _, cells in rows if j < len(cells) and is_number(cells[j]))
+    return np.array([min(read(text).values.values()) for text in texts])
+
+
+def _is_out_of_place(value: int, column: Floats) -> bool:
+    """A whole number among fractions, or one well beyond the rest."""
+    column = column[np.isfinite(column)]
+    if not column.size:
+        return False
+    margin = np.ptp(column) * (0.25 if column.size > 10 else 2)
+    is_beyond = not column.min() - margin <= value <= column.max() + margin
+    return is_beyond or bool(np.mean(column % 1 > 0) > 0.9)
 
 
 def _can_be_header(cells: list[str], body: list[Row], width: int) -> bool:
@@ -226,14 +244,31 @@ def _check_widths(body: list[Row], width: int, sep: str, options: Options) -> No
             )
 
 
-def _check_for_totals(body: list[Row], options: Options) -> None:
-    """A last row of sums would pass for an outlier."""
-    line, cells = body[-1]
-    j = next(j for j, cell in enumerate(cells) if cell)
-    is_unique = all(row.cells[j : j + 1] != cells[j : j + 1] for row in body[-50:-1])
-    if _SUMMARY_LABEL.fullmatch(cells[j]) and is_unique:
+def _check_row_names(
+    names: list[str], columns: list[Sequence[str]], line: int, sep: str
+) -> None:
+    """R leaves their column out of the header. A comma in a number looks the same."""
+    first, last = columns[0], columns[-1]
+    are_unique = len(names) == len(columns) - 1 and len(set(first)) == len(first)
+    could_be_split = sep == "," and all(
+        cell.isdecimal() or not cell for column in columns[-2:] for cell in column
+    )
+    if not (are_unique and all(last)) or (could_be_split and len(names) > 1):
         raise ValueError(
-            f"Line {line} begins with {cells[j]!r}, so it seems to summarise the rows "
-            f"above. Leave it out with {options.spell('skip', [line])}, or give it "
-            "another label."
+            f"From line {line} there are rows of {len(columns)} fields, but the header "
+            f"has {len(names)}. Quote any numbers that hold the separator, or name "
+            "every column."
         )
+
+
+def _check_for_totals(body: list[Row], options: Options) -> None:
+    """A row of sums at the foot would pass for an outlier."""
+    for line, cells in body[-_FOOT_ROWS:]:
+        j = next(j for j, cell in enumerate(cells) if cell)
+        repeats = sum(row.cells[j : j + 1] == cells[j : j + 1] for row in body[-50:])
+        if _SUMMARY_LABEL.fullmatch(cells[j]) and repeats == 1:
+            raise ValueError(
+                f"Line {line} begins with {cells[j]!r}, so it seems to summarise the "
+                f"rows above. Leave it out with {options.spell('skip', [line])}, or "
+                "relabel it."
+            )

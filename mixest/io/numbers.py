@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -36,6 +36,7 @@ _LOOK_ALIKES = str.maketrans(
 _DRESSED = re.compile(
     r"([+-]?) ?[$€£¥]? ?([+-]?)([\d.,' ]*\d[.,]?)([eE][+-]?\d+)? ?([%$€£¥]?)"
 )
+_MONTH = re.compile(r"\d\d?\.(19|20)\d\d|(19|20)\d\d\.\d\d?")
 _BARE = re.compile(r"[-+.\deE\n]*", re.ASCII)
 
 
@@ -88,10 +89,24 @@ def is_number(text: str) -> bool:
     return bool(read(text).values)
 
 
-def marks_shown(texts: Iterable[str]) -> set[str]:
-    """The decimal marks that some text allows alone."""
-    readings = (read(text).values for text in texts if "," in text or "." in text)
+def marks_shown(texts: Collection[str], options: Options) -> set[str]:
+    """The decimal marks that some text allows alone, if these are measurements."""
+    present = [text for text in texts if not is_missing(text, options)]
+    if sum(map(is_number, present)) < 0.9 * len(present) or all(
+        map(_MONTH.fullmatch, present)
+    ):
+        return set()
+    readings = [read(text).values for text in present]
     return {mark for values in readings if len(values) == 1 for mark in values}
+
+
+def hints_at_commas(texts: Sequence[str]) -> bool:
+    """A comma does. So does "2.500" beside "987", which no fixed format gives."""
+    joined = "\n".join(texts)
+    has_padding = re.search(r"\.\d\d0$", joined, re.MULTILINE)
+    return "," in joined or bool(
+        has_padding and re.search(r"^-?[1-9]\d*$", joined, re.MULTILINE)
+    )
 
 
 def bare_numbers(texts: Sequence[str]) -> Floats | None:

@@ -15,7 +15,7 @@ from mixest._checks import check_integer
 from mixest.io import delimited, workbook
 from mixest.io.columns import TextColumn
 from mixest.io.layout import Layout, find_layout
-from mixest.io.numbers import marks_shown
+from mixest.io.numbers import hints_at_commas, marks_shown
 from mixest.io.options import Options, name_key
 
 _ZIP, _OLD_EXCEL, _STATA = b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"<stata_dta>"
@@ -135,6 +135,11 @@ class TypedTable:
             raise ValueError(f"There is no column {name!r}; the file has {names}.")
         return places[0]
 
+    @property
+    def lines(self) -> list[int] | None:
+        """Where each row is in the file, if that has lines."""
+        return None
+
     def is_numeric(self, j: int) -> bool:
         return self.frame.dtypes.iloc[j].kind in "iuf"
 
@@ -173,17 +178,18 @@ class TextTable(TypedTable):
     def names(self) -> list[str]:
         return self.layout.names
 
+    @property
+    def lines(self) -> list[int]:
+        return self.layout.lines
+
     @cached_property
     def _marks_shown(self) -> set[str]:
-        columns = self.layout.columns
-        return marks_shown(
-            {text for column in columns for text in column[:_SAMPLE_ROWS]}
-        )
+        samples = (set(column[:_SAMPLE_ROWS]) for column in self.layout.columns)
+        return {mark for texts in samples for mark in marks_shown(texts, self.options)}
 
     def _text(self, j: int) -> TextColumn:
         texts, marks = self.layout.columns[j], self._marks_shown
-        # With no evidence, a point is decimal if nothing hints at decimal commas.
-        if not marks and self.sep != ";" and "," not in "".join(texts):
+        if not marks and self.sep != ";" and not hints_at_commas(texts):
             marks = {"."}
         return TextColumn(self.names[j], texts, self.layout.lines, self.options, marks)
 

@@ -23,7 +23,7 @@ def correlations_by_lag(panel: Panel, periods: Indices) -> pd.Series:
     scores = _standard_scores(panel)
     owners = np.arange(len(panel.units)).repeat(panel.units.lengths)
     totals, counts = np.zeros((2, _MAX_LAG + 1))
-    for apart in range(1, min(panel.units.lengths.max(), _MAX_LAG + 1)):
+    for apart in range(1, min(int(panel.units.lengths.max()), _MAX_LAG + 1)):
         lags = periods[apart:] - periods[:-apart]
         pairs = (owners[apart:] == owners[:-apart]) & (lags <= _MAX_LAG)
         first, second = scores[:-apart][pairs], scores[apart:][pairs]

@@ -98,6 +98,30 @@ def test_numbers_can_name_a_wide_panels_columns(read, names):
     assert (",".join(frame), len(frame)) == (names, 2)
 
 
+@pytest.mark.parametrize(
+    "contents",
+    [
+        '"","y"\n"1",79\n"2",54\n"3",74\n',
+        '"y"\n"1" 79\n"2" 54\n"3" 74\n',
+        ",y\n0,79\n1,54\n2,74\n",
+        '"bin" "y"\n"1" "(78,96]" 79\n"2" "(43,60]" 54\n"3" "(60,78]" 74\n',
+        'note,y\n"two\nlines",79\nx,54\nz,74\n',
+    ],
+)
+def test_row_numbers_and_quoted_commas_do_not_join_the_values(read, contents):
+    assert read(contents)["y"].tolist() == [79, 54, 74]
+
+
+@pytest.mark.parametrize("years", [["2020"], ["2010", "2015", "2018"]])
+def test_any_years_can_be_names(read, years):
+    rows = [
+        ["Country", *years],
+        ["A"] + ["1.5"] * len(years),
+        ["B"] + ["2.5"] * len(years),
+    ]
+    assert list(read("\n".join(map(",".join, rows)))) == rows[0]
+
+
 def test_text_and_row_names_are_kept(read):
     frame = read('"","land","y"\n"Zoé","NA",1\n"Åsa","a, b",2\n'.encode("cp1252"))
     assert frame.to_dict("index") == {
@@ -161,6 +185,51 @@ def test_names_match_whatever_their_case_and_spacing(read):
             {"skip": [4]},
             [1.5, 2.5],
         ),
+        (
+            "0,1\n" + "3.6,79\n1.8,54\n" * 6,
+            "names or data",
+            {"header": 1},
+            [3.6, 1.8] * 6,
+        ),
+        (
+            "0\n" + "79\n54\n" * 6,
+            "header=1 or header=0",
+            {"header": 0},
+            [0, *[79, 54] * 6],
+        ),
+        (
+            "2019;2020\n1500;1900\n2500;900\n",
+            "names or data",
+            {"header": 1},
+            [1500, 2500],
+        ),
+        (
+            "a b,c d\nno,x\n1.5,y\n2.5,z\n",
+            "Line 2.*header=2",
+            {"skip": [2]},
+            [1.5, 2.5],
+        ),
+        (
+            "Gewicht, kg\n65,3\n71,4\n",
+            "one number or 2",
+            {"decimal": ","},
+            [65.3, 71.4],
+        ),
+        (
+            "y;Monat\n1.234;01.2020\n987;02.2020\n",
+            "ambiguous",
+            {"decimal": ",", "text": "Monat"},
+            [1234, 987],
+        ),
+        (
+            'y,n\n"1,234","1,2"\n987,all\n5,few\n',
+            "ambiguous",
+            {"decimal": "."},
+            [1234, 987, 5],
+        ),
+        ("y\n1.234\n2.500\n987\n", "ambiguous", {"decimal": ","}, [1234, 2500, 987]),
+        ("y\n" + "1.5\n" * 10 + "15\n", "Line 12.*the sum", {"skip": [12]}, [1.5] * 10),
+        (",y\na,1\nb,2\nTotal sales,3\nSource,\n", "Line 4 ", {"skip": [4, 5]}, [1, 2]),
         ("y\n<0.5\n1.5\n2.5\n", "Line 2.*'<0.5'", {"skip": [2]}, [1.5, 2.5]),
         ("y,n\nmin,kg\n1.5,1\n2.5,2\n", r"Line 2.*skip=\[2\]", {"skip": 2}, [1.5, 2.5]),
         (
@@ -227,6 +296,9 @@ def test_another_code_page_is_not_guessed_in_silence(read):
         (b"\xd0\xcf\x11\xe0", {}, "old or encrypted"),
         (b"<stata_dta>", {}, "not a readable Stata"),
         ('a,b\n1,x\n2,"y\n3,z\n4,w\n', {}, "Line 3 opens a quote"),
+        ('state\ty\nOhio\t1\n"\t2\n"\t3\nUtah\t4\n', {}, "Line 3 opens a quote"),
+        ("city,pop\nA,1,234\nB,2,345\nC,987\n", {}, "3 fields, but the header has 2"),
+        ("id,y\n1,3,5\n2,4,25\n3,5,75\n", {}, "3 fields, but the header has 2"),
         (CLEAN, {"columns": ["wage"]}, "the file has 'sales', 'staff'"),
         ("y,Y \n1,2\n", {"columns": [" y"]}, "2 columns are called"),
         (CLEAN, {"encoding": "klingon"}, "no text encoding"),

@@ -160,6 +160,7 @@ def test_no_counterpart_is_not_a_pass(make):
     with doubts_ignored():
         check = r_bridge.cross_check(make())
     assert check.agrees is None
+    assert not check
     assert "no counterpart" in check.notes[0]
     assert "not confirmed" in str(check)
 
