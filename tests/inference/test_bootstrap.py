@@ -1,4 +1,5 @@
 import itertools
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -124,3 +125,14 @@ def test_few_draws_are_noted():
 def test_bad_kind():
     with pytest.raises(ValueError, match="'nonparametric', 'parametric'"):
         fit(WAITING).bootstrap(kind="wild")
+
+
+def test_memory_does_not_grow_with_the_draws():
+    results, peaks = fit(separated(20_000)), []
+    for reps in (10, 200):
+        tracemalloc.start()
+        results.bootstrap(reps, rng=0)
+        results.test_goodness_of_fit(["ecf", "ad"], reps=reps, rng=0)
+        peaks.append(tracemalloc.get_traced_memory()[1])
+        tracemalloc.stop()
+    assert peaks[1] < 1.2 * peaks[0]

@@ -6,7 +6,6 @@ import os
 import signal
 import sys
 import time
-import tracemalloc
 
 import joblib
 import numpy as np
@@ -152,14 +151,3 @@ def test_progress_bar(monkeypatch, stream, progress, delay, shown):
     monte_carlo(lambda rng: None, slow, np.ones(5), reps=8, progress=progress)
     assert ("Monte Carlo" in sys.stderr.getvalue()) == shown
     assert "Bootstrap" not in sys.stderr.getvalue()
-
-
-def test_memory_does_not_grow_with_the_draws():
-    results, peaks = fit(separated(20_000)), []
-    for reps in (10, 200):
-        tracemalloc.start()
-        results.bootstrap(reps, rng=0)
-        results.test_goodness_of_fit(["ecf", "ad"], reps=reps, rng=0)
-        peaks.append(tracemalloc.get_traced_memory()[1])
-        tracemalloc.stop()
-    assert peaks[1] < 1.2 * peaks[0]
