@@ -342,3 +342,9 @@ def test_stata(tmp_path, version):
     )
     found = mixest.read_table(tmp_path / "d.dta", columns=["wage", "female"])
     assert_array_equal(found, [[3.1, 0], [np.nan, 1], [22.86, 1]])
+
+
+def test_numbers_scattered_among_words(read):
+    table = read("a,b,c\n1,low,low\nlow,2,low\nlow,low,3\n")
+    assert table.columns.tolist() == ["a", "b", "c"]
+    assert table["b"].tolist() == ["low", "2", "low"]
