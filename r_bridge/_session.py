@@ -3,8 +3,10 @@
 Only rpy2's low level is used, so that the caller's conversion rules have no effect.
 """
 
+import os
 import threading
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cache
 from importlib import resources
 from typing import Any
@@ -27,13 +29,28 @@ def script(name: str) -> str:
     )
 
 
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """Under R's path, Python's later workers may load another Python's library."""
+    name = "LD_LIBRARY_PATH"
+    before = os.environ.get(name)
+    try:
+        yield
+    finally:
+        if before is None:
+            os.environ.pop(name, None)
+        else:
+            os.environ[name] = before
+
+
 @cache
 def rinterface() -> Any:
     version = check_installation()
     try:
-        from rpy2 import rinterface
+        with _library_path_kept():
+            from rpy2 import rinterface
 
-        rinterface.initr()
+            rinterface.initr()
     except Exception as error:  # the loader's errors are of many kinds
         raise ImportError(
             f"rpy2 could not start R ({error}). To build it for this R, run:\n\n    "

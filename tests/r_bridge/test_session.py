@@ -1,3 +1,5 @@
+import subprocess
+import sys
 import warnings
 
 import numpy as np
@@ -170,3 +172,18 @@ def test_other_objects_are_refused():
         )
     with pytest.raises(TypeError, match=r"fit\(\) returns"):
         r_bridge.cross_check(mixest.NormalMixture(WAITING))
+
+
+@pytest.mark.parametrize("path", [None, "/no/such/folder"])
+def test_later_processes_get_the_library_path_as_it_was(path, monkeypatch):
+    monkeypatch.delenv("LD_LIBRARY_PATH", raising=False)
+    if path:
+        monkeypatch.setenv("LD_LIBRARY_PATH", path)
+    code = (
+        "import os, mixest, r_bridge; "
+        "waiting = r_bridge.dataset('faithful', 'datasets')['waiting']; "
+        "r_bridge.to_r(mixest.NormalMixture(waiting).fit()); "
+        "print(os.environ.get('LD_LIBRARY_PATH'))"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert output.strip() == str(path)
