@@ -191,3 +191,11 @@ def check_cov_type(cov_type: str | None, method: str, offered: Sequence[str]) ->
 def plural(count: SupportsFloat, noun: str) -> str:
     """'1 value', '2,000 values'."""
     return f"{float(count):,.0f} {noun}{'' if count == 1 else 's'}"
+
+
+def check_shrinkage(bandwidth: object) -> float:
+    """The factor on the default bandwidth, which is a half for "undersmooth"."""
+    if not isinstance(bandwidth, str):
+        return 1.0
+    check_choice(bandwidth, "bandwidth", (None, "undersmooth"))
+    return 0.5

@@ -12,6 +12,7 @@ from mixest._checks import (
     check_length,
     check_maxiter,
     check_positive,
+    check_shrinkage,
 )
 from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant, rough_background
@@ -50,10 +51,8 @@ def check_options(
     check_choice(method, "method", methods)
     if method == "normal" and bandwidth is not None:
         raise ValueError("bandwidth does not apply to method='normal'; omit it.")
-    length = None
-    if bandwidth is None or isinstance(bandwidth, str):
-        check_choice(bandwidth, "bandwidth", (None, "undersmooth"))
-    else:
+    length, shrinkage = None, check_shrinkage(bandwidth)
+    if not (bandwidth is None or isinstance(bandwidth, str)):
         length = check_length(bandwidth, "bandwidth", sample.scale) / sample.scale
     return Options(
         method,
@@ -61,7 +60,7 @@ def check_options(
         check_maxiter(maxiter),
         check_positive(tol, "tol"),
         length,
-        shrinkage=0.5 if isinstance(bandwidth, str) else 1.0,
+        shrinkage=shrinkage,
         start=None
         if start_params is None
         else _start(start_params, sample, law, method),

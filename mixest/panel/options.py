@@ -13,6 +13,7 @@ from mixest._checks import (
     check_integer,
     check_maxiter,
     check_positive,
+    check_shrinkage,
 )
 from mixest._typing import Floats, Indices
 from mixest.base.sample import Sample
@@ -100,8 +101,7 @@ def check_options(
     if cov_type is not None or method == "smoothed":
         cov_type = check_cov_type(cov_type, method, _COV_TYPES[method])
     is_rule = bandwidth is None or isinstance(bandwidth, str)
-    if is_rule:
-        check_choice(bandwidth, "bandwidth", (None, "undersmooth"))
+    shrinkage = check_shrinkage(bandwidth)
     return Options(
         method,
         cov_type,
@@ -110,7 +110,7 @@ def check_options(
         weights_method,
         None if n_terms is None else _check_terms(n_terms, k),
         None if is_rule else _check_bandwidth(bandwidth),
-        0.5 if isinstance(bandwidth, str) else 1.0,
+        shrinkage,
         None if start_params is None else _check_start(start_params, k, sample),
     )
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from mixest._checks import check_shrinkage
 from mixest._typing import Floats
 from mixest.base.binning import resolutions
 from mixest.base.estimate import Note
@@ -104,7 +105,7 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
     bandwidth = options.length_in(sample)
     if bandwidth is None:
         rule = kernel.default_bandwidth(pilot, sample.nobs, sample.step)
-        bandwidth = 0.5 * rule if options.tuning == "undersmooth" else rule
+        bandwidth = check_shrinkage(options.tuning) * rule
     result = kernel.solve(sample.tally, pilot, bandwidth, options.tol, options.maxiter)
 
     def remarks() -> Iterator[Note]:

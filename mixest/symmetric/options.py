@@ -12,6 +12,7 @@ from mixest._checks import (
     check_length,
     check_maxiter,
     check_positive,
+    check_shrinkage,
 )
 from mixest._typing import Floats
 from mixest.base.sample import Sample
@@ -73,7 +74,8 @@ def check_options(
 
 def _check_tuning(value: Any, name: str, sample: Sample) -> float | str | None:
     if value is None or (name == "bandwidth" and isinstance(value, str)):
-        return check_choice(value, name, (None, "undersmooth"))
+        check_shrinkage(value)
+        return value
     return check_length(value, name, sample.scale)
 
 
