@@ -5,17 +5,34 @@
 By Parseval's identity D is 2 pi times the squared L2 distance between the sample and
 the mixture, each blurred by N(0, b). That has a closed form (Xu and Knight, equation
 7), which gives the derivatives. It is a difference of nearly equal terms, so where it
-has cancelled the value comes from the midpoint rule in t.
+has cancelled the value comes from the midpoint rule in t. So do values alone, if a
+short grid serves them all.
 """
 
 import numpy as np
 
 from libc.float cimport DBL_EPSILON
-from libc.math cimport M_PI, ceil, cos, exp, sin, sqrt
+from libc.math cimport M_PI, ceil, exp, sqrt
 
 from .gauss cimport GaussTransform
 from .surface cimport Surface, to_hermite
-from .vector cimport check_interrupt
+from .vector cimport check_interrupt, exp_array, path
+
+
+cdef extern from "waves.h" nogil:
+    ctypedef struct Normals:
+        const double* masses
+        const double* means
+        const double* variances
+        Py_ssize_t size
+    void add_waves(
+        int path,
+        Normals laws,
+        double step,
+        Py_ssize_t count,
+        double* real,
+        double* imaginary,
+    )
 
 # The closed form has lost five digits when D is this small a part of its first term.
 cdef double CANCELLED = 1e-5
@@ -28,6 +45,8 @@ cdef double ROOT_TWO_PI = sqrt(2 * M_PI)
 
 cdef enum:
     MAX_FREQUENCIES = 1024
+    # Beyond this the closed form is quicker.
+    FEW_FREQUENCIES = 256
 
 
 cdef class Closeness(Surface):
@@ -37,6 +56,7 @@ cdef class Closeness(Surface):
     cdef double decay, sample_term, period, origin
     cdef Py_ssize_t n_frequencies
     cdef double[:, ::1] ecf, residual  # real and imaginary parts
+    cdef double[:, ::1] space
 
     def __init__(self, GaussTransform sample, double decay, Py_ssize_t k):
         if decay < sample.decay:
@@ -44,13 +64,17 @@ cdef class Closeness(Surface):
         super().__init__(k)
         self.sample = sample
         self.ecf, self.residual = np.empty((2, 2, MAX_FREQUENCIES))
+        self.space = np.empty((3, max(MAX_FREQUENCIES, k, sample.masses.shape[0])))
         with nogil:
             self._prepare(decay)
 
-    cdef int _prepare(self, double decay) except -1 nogil:
-        """Work out what depends only on the sample and the decay."""
+    cdef void _forget_grid(self, double decay) noexcept nogil:
         self.decay, self.period = decay, 0
         self.origin = self.sample.anchors[self.sample.size // 2]
+
+    cdef int _prepare(self, double decay) except -1 nogil:
+        """Work out what depends only on the sample and the decay."""
+        self._forget_grid(decay)
         self.sample_term = sqrt(M_PI / decay) * self.sample.sum_pairs(decay)
         self.sample_term /= self.sample.nobs * self.sample.nobs
         return 0
@@ -61,34 +85,17 @@ cdef class Closeness(Surface):
     cdef int _settle(self, const double* mixture, double distance) except -1 nogil:
         """Set the value from the closed form's, unless that has cancelled."""
         self.noise = 32 * DBL_EPSILON * self.sample_term
-        if distance < CANCELLED * self.sample_term and self._cover(mixture):
-            distance = self._midpoint_rule(mixture)
+        if distance < CANCELLED * self.sample_term and self._cover(
+            mixture, 0, MAX_FREQUENCIES
+        ):
+            self._set_residual(mixture, self.decay)
+            distance = self._midpoint_rule(self.decay)
             self.noise *= sqrt(distance / self.sample_term)
         self.unit = max(distance, 0)
         self.value = -self.unit
         return check_interrupt(
             &self.work_done, 100.0 * self.k * (self.sample.size + self.k * self.k)
         )
-
-    cdef double _closed_form_value(self, const double* mixture) noexcept nogil:
-        """D alone, for mixtures of many components."""
-        cdef Py_ssize_t c, d, k = self.k
-        cdef const double* means = mixture + k
-        cdef const double* sds = mixture + 2 * k
-        cdef double total = 0, sd, z, overlap
-        cdef double powers[5]
-        for c in range(k):
-            if mixture[c] == 0:
-                continue
-            sd = sqrt(sds[c] * sds[c] + self.decay)
-            self.sample.powers(means[c], sd, powers)
-            overlap = -2 * powers[0] / (sd * self.sample.nobs)
-            for d in range(c + 1):
-                sd = sqrt(sds[c] * sds[c] + sds[d] * sds[d])
-                z = (means[c] - means[d]) / sd
-                overlap += (1 + (d < c)) * mixture[d] * exp(-0.5 * z * z) / sd
-            total += mixture[c] * overlap
-        return self.sample_term + ROOT_TWO_PI * total
 
     cdef double _closed_form(self, const double* mixture) noexcept nogil:
         """Return D, and set the derivatives of -D."""
@@ -169,8 +176,11 @@ cdef class Closeness(Surface):
                     left[a] * right[b] * hermite[a + b]
                 )
 
-    cdef bint _cover(self, const double* mixture) noexcept nogil:
-        """Have the ecf on a grid fine enough for `mixture`, if one is small enough."""
+    cdef bint _cover(self, const double* mixture, double blur, int most) noexcept nogil:
+        """Have the ecf on a grid fine enough for `mixture` with `blur` more variance.
+
+        False if that takes more than `most` nodes.
+        """
         cdef Py_ssize_t c, k = self.k, last = self.sample.size - 1
         cdef double low = self.sample.anchors[0] + self.sample.offsets[0]
         cdef double high = self.sample.anchors[last] + self.sample.offsets[last]
@@ -178,70 +188,61 @@ cdef class Closeness(Surface):
         for c in range(k):
             low, high = min(low, mixture[k + c]), max(high, mixture[k + c])
             widest = max(widest, mixture[2 * k + c])
-        needed = high - low + CLEARANCE * widest
+        needed = high - low + CLEARANCE * sqrt(widest * widest + blur)
         if needed <= self.period:
             return True
 
         needed *= 1.25  # room for the climb to move
         frequencies = ceil(T_MAX * needed / (2 * M_PI * sqrt(self.decay)))
-        if not frequencies <= MAX_FREQUENCIES:
+        if not frequencies <= most:
             return False
         self.period, self.n_frequencies = needed, <Py_ssize_t>frequencies
         self._tabulate_ecf()
         return True
 
     cdef void _tabulate_ecf(self) noexcept nogil:
-        """Fill in the ecf at t = (m + 1/2) h, times the root of the weight."""
-        cdef Py_ssize_t i, m
-        cdef double t, window
-        self.ecf[:, : self.n_frequencies] = 0
+        """Fill in the ecf at t = (m + 1/2) h."""
+        cdef Py_ssize_t i
         for i in range(self.sample.size):
-            self._add_wave(
-                self.ecf,
-                self.sample.masses[i] / self.sample.nobs,
-                self.sample.anchors[i] - self.origin + self.sample.offsets[i],
-                0,
-            )
-        for m in range(self.n_frequencies):
-            t = (m + 0.5) * 2 * M_PI / self.period
-            window = exp(-0.5 * self.decay * t * t)
-            self.ecf[0, m] *= window
-            self.ecf[1, m] *= window
+            self.space[0, i] = self.sample.masses[i] / self.sample.nobs
+            self.space[1, i] = self.sample.anchors[i] - self.origin
+            self.space[1, i] += self.sample.offsets[i]
+        self.ecf[:, : self.n_frequencies] = 0
+        self._add_waves(self.ecf, self.sample.size, NULL)
 
-    cdef double _midpoint_rule(self, const double* mixture) noexcept nogil:
+    cdef void _set_residual(self, const double* mixture, double blur) noexcept nogil:
+        """The ecf less the cf of `mixture`, whose variances include `blur`."""
         cdef Py_ssize_t c, m, k = self.k
-        cdef double total = 0
+        for c in range(k):
+            self.space[0, c] = -mixture[c]
+            self.space[1, c] = mixture[k + c] - self.origin
+            self.space[2, c] = mixture[2 * k + c] ** 2 - blur
         for m in range(self.n_frequencies):
             self.residual[0, m], self.residual[1, m] = self.ecf[0, m], self.ecf[1, m]
-        for c in range(k):
-            self._add_wave(
-                self.residual,
-                -mixture[c],
-                mixture[k + c] - self.origin,
-                mixture[2 * k + c],
-            )
-        for m in range(self.n_frequencies):
-            total += self.residual[0, m] ** 2 + self.residual[1, m] ** 2
-        return 4 * M_PI / self.period * total
+        self._add_waves(self.residual, k, &self.space[2, 0])
 
-    cdef inline void _add_wave(
-        self, double[:, ::1] table, double mass, double mean, double sd
+    cdef void _add_waves(
+        self, double[:, ::1] table, Py_ssize_t size, const double* variances
     ) noexcept nogil:
-        """Add mass times the cf of N(mean, sd^2), turning its phase node by node."""
+        add_waves(
+            path(),
+            Normals(&self.space[0, 0], &self.space[1, 0], variances, size),
+            2 * M_PI / self.period,
+            self.n_frequencies,
+            &table[0, 0],
+            &table[1, 0],
+        )
+
+    cdef double _midpoint_rule(self, double decay) noexcept nogil:
         cdef Py_ssize_t m
-        cdef double step = 2 * M_PI / self.period, size = mass
-        cdef double real = cos(0.5 * step * mean), imaginary = sin(0.5 * step * mean)
-        cdef double turn_real = 1 - 2 * imaginary * imaginary
-        cdef double turn_imaginary = 2 * real * imaginary
+        cdef double total = 0, step = 2 * M_PI / self.period
+        cdef double* weights = &self.space[1, 0]
         for m in range(self.n_frequencies):
-            if sd > 0:
-                size = mass * exp(-0.5 * ((m + 0.5) * step * sd) ** 2)
-            table[0, m] += size * real
-            table[1, m] += size * imaginary
-            real, imaginary = (
-                real * turn_real - imaginary * turn_imaginary,
-                real * turn_imaginary + imaginary * turn_real,
-            )
+            self.space[0, m] = -decay * ((m + 0.5) * step) ** 2
+        exp_array(path(), &self.space[0, 0], self.n_frequencies, weights)
+        for m in range(self.n_frequencies):
+            total += weights[m] * (self.residual[0, m] ** 2 + self.residual[1, m] ** 2)
+        return 2 * step * total
 
 
 def distances(
@@ -253,7 +254,9 @@ def distances(
     """D between each sorted sample and its own (unblurred) mixture, at its decays."""
     cdef Py_ssize_t i, j, c, k = mixtures.shape[2]
     cdef double[:, ::1] found = np.empty((decays.shape[0], decays.shape[1]))
-    cdef double[::1] least = np.min(decays, axis=1), blurred = np.empty(3 * k)
+    cdef double[::1] least = np.min(decays, axis=1), most = np.max(decays, axis=1)
+    cdef double[:, ::1] mixture = np.empty((3, k))
+    cdef double* entries = &mixture[0, 0]
     cdef GaussTransform sample = GaussTransform(
         points[0, :1], counts[0, :1], least[0], room=points.shape[1]
     )
@@ -261,11 +264,19 @@ def distances(
     with nogil:
         for i in range(points.shape[0]):
             sample.condense(points[i], counts[i], least[i])
+            for j in range(3):
+                for c in range(k):
+                    mixture[j, c] = mixtures[i, j, c]
+            surface._forget_grid(least[i])
+            if surface._cover(entries, most[i], FEW_FREQUENCIES):
+                surface._set_residual(entries, 0)
+                for j in range(decays.shape[1]):
+                    found[i, j] = surface._midpoint_rule(decays[i, j])
+                continue
             for j in range(decays.shape[1]):
                 for c in range(k):
-                    blurred[c], blurred[k + c] = mixtures[i, 0, c], mixtures[i, 1, c]
-                    blurred[2 * k + c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
+                    mixture[2, c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
                 surface._prepare(decays[i, j])
-                surface._settle(&blurred[0], surface._value_alone(&blurred[0]))
+                surface._settle(entries, surface._value_alone(entries))
                 found[i, j] = surface.unit
     return np.asarray(found)

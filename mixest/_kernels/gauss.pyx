@@ -86,6 +86,12 @@ cdef class GaussTransform:
         with nogil:
             self.condense(points, counts, decay)
 
+    @property
+    def nodes(self):
+        """Their places, and their masses, of which some may be negative."""
+        places = np.add(self.anchors[: self.size], self.offsets[: self.size])
+        return places, np.array(self.masses[: self.size])
+
     def pair_sum(self, double decay):
         """sum_jk exp(-(x_j - x_k)^2 / (4 decay)), for a decay at least its own."""
         cdef double total

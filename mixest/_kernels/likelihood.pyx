@@ -8,7 +8,8 @@ from libc.string cimport memcmp, memcpy, memset
 
 from .ascent cimport Climber
 from .density cimport classify, log_densities, set_terms
-from .surface cimport Surface, to_hermite
+from .sums cimport EMPTY, LONG_STEP, SumOverPoints
+from .surface cimport to_hermite
 from .vector cimport (
     BLOCK_ROWS,
     Block,
@@ -32,10 +33,6 @@ cdef extern from "likelihood.h" nogil:
     )
 
 
-# A component that holds fewer observations than this has no say in a step.
-cdef double EMPTY = 1e-12
-# EM is used while it moves this far, in the units of the climber's steps.
-cdef double LONG_STEP = 0.25
 # The most that one EM step shrinks a variance, since the new one is a difference.
 cdef double MAX_SHRINK = 1e-8
 
@@ -57,32 +54,21 @@ cdef inline Score _score(
     return score
 
 
-cdef class Likelihood(Surface):
+cdef class Likelihood(SumOverPoints):
     """sum_i counts[i] * log sum_c weight_c * phi(points[i]; mean_c, sd_c)."""
 
-    cdef const double[::1] points
-    cdef const double[:] counts
     cdef double[::1] terms, scratch, last_mixture
     cdef double[:, :, ::1] moments
     cdef double* z
     cdef double* r
 
-    def __init__(self, const double[::1] points, const double[:] counts, Py_ssize_t k):
-        if points.shape[0] != counts.shape[0]:
-            raise ValueError("Expected one count for each point.")
-        super().__init__(k)
-        self.points, self.counts = points, counts
+    def __init__(self, points, counts, Py_ssize_t k, bint is_part=False):
+        super().__init__(points, counts, k, 5 * k * k, (k,), is_part)
         self.terms, self.last_mixture = np.full((2, 3 * k), np.nan)
-        self.moments = np.empty((k, k, 5))
+        self.moments = np.asarray(self.totals).reshape(k, k, 5)
         self.scratch = np.empty(2 * k * BLOCK_ROWS + 8)
         self.z = aligned(&self.scratch[0])
         self.r = self.z + k * BLOCK_ROWS
-
-    def outer_product(self, mixture):
-        """The sum over observations of the outer product of their scores."""
-        self(mixture)
-        self._set_outer_product(&self.last_mixture[0])
-        return np.array(self.curvature)
 
     cdef int evaluate(self, const double* mixture) except -1 nogil:
         cdef Py_ssize_t c, k = self.k
@@ -93,10 +79,10 @@ cdef class Likelihood(Surface):
         # The covariance is wanted where the climb ended: do not pass twice.
         if memcmp(mixture, &self.last_mixture[0], size):
             self.last_mixture[0] = -1
-            self._pass_over_data(mixture)
+            self.set_totals(mixture)
             memcpy(&self.last_mixture[0], mixture, size)
 
-        self._set_outer_product(mixture)
+        self.set_outer_product(mixture)
         for c in range(k):
             sd = mixture[2 * k + c]
             to_hermite(&self.moments[c, c, 0], slopes)
@@ -110,7 +96,7 @@ cdef class Likelihood(Surface):
         self.noise = 8 * DBL_EPSILON * (fabs(self.value) + nobs)
         return 0
 
-    cdef int _pass_over_data(self, const double* mixture) except -1 nogil:
+    cdef int add_up(self, const double* mixture) except -1 nogil:
         cdef Py_ssize_t c, start = 0, size = self.points.shape[0]
         cdef int k = <int>self.k
         cdef double part, total = 0, lost = 0
@@ -123,13 +109,7 @@ cdef class Likelihood(Surface):
         memset(moments, 0, 5 * k * k * sizeof(double))
 
         while start < size:
-            load_block(
-                &block,
-                &self.points[start],
-                &self.counts[start],
-                self.counts.strides[0],
-                size - start,
-            )
+            self.load(&block, start)
             classify(path(), &block, k, terms, self.z, self.r, &part)
             add_moments(path(), &block, k, terms, self.z, self.r, moments)
             add_exactly(&total, &lost, part)  # the climber compares close totals
@@ -138,7 +118,7 @@ cdef class Likelihood(Surface):
         self.value = total
         return 0
 
-    cdef void _set_outer_product(self, const double* mixture) noexcept nogil:
+    cdef void set_outer_product(self, const double* mixture) noexcept nogil:
         """Fill the curvature with the sum of the outer products of the scores.
 
         Component c's score is r_c (1, z_c / sd_c, z_c^2 - 1). Five sums serve each
@@ -242,6 +222,7 @@ def climb_each(
     cdef double[:, :, ::1] ends = np.tile(start, (points.shape[0], 1, 1))
     cdef unsigned char[::1] converged = np.empty(points.shape[0], np.uint8)
     cdef Py_ssize_t i
+    likelihood.parts = None
     with nogil:
         for i in range(points.shape[0]):
             likelihood.points = points[i]

@@ -6,8 +6,9 @@ pairs or triples of them follows from sums over single ones, by inclusion and ex
 
 import numpy as np
 
-from .smoother cimport Smoother
-from .vector cimport BLOCK_ROWS, check_interrupt, exp_array, log_array, path
+from libc.math cimport M_SQRT1_2, M_SQRT2, fabs, sqrt
+
+from .vector cimport BLOCK_ROWS, check_interrupt, path
 
 
 cdef extern from "panel.h" nogil:
@@ -41,6 +42,31 @@ cdef inline double _total(
     return total
 
 
+def orthonormal_rows(const double[::1] places, Py_ssize_t degree, bint is_legendre):
+    """Legendre's or Chebyshev's polynomials of 2 * places - 1, a row for each degree.
+
+    They are scaled to be orthonormal under the weight 1, or 2 / (pi sqrt(1 - x^2)).
+    """
+    cdef Py_ssize_t i, j, size = places.shape[0]
+    cdef double[:, ::1] rows = np.empty((degree + 1, size))
+    cdef double up, down
+    with nogil:
+        rows[0, :] = M_SQRT1_2
+        for j in range(1, degree + 1):
+            if is_legendre:
+                up = sqrt(4.0 * j * j - 1) / j
+                down = (j - 1.0) / j * sqrt((2 * j + 1) / fabs(2.0 * j - 3))
+            else:
+                up = M_SQRT2 if j == 1 else 2
+                down = 0 if j == 1 else M_SQRT2 if j == 2 else 1
+            for i in range(size):
+                rows[j, i] = up * (2 * places[i] - 1) * rows[j - 1, i]
+            if j > 1:
+                for i in range(size):
+                    rows[j, i] -= down * rows[j - 2, i]
+    return np.asarray(rows)
+
+
 def unit_sums(const double[:, ::1] rows, const Py_ssize_t[::1] offsets):
     """Each row's sum within each unit."""
     cdef Py_ssize_t i, n, units = _count_units(offsets, rows.shape[1])
@@ -54,19 +80,71 @@ def unit_sums(const double[:, ::1] rows, const Py_ssize_t[::1] offsets):
 
 def pair_means(const double[:, ::1] features, const Py_ssize_t[::1] offsets):
     """Each unit's mean of x_i(s) x_j(t) over s != t: a row for each i <= j."""
-    cdef Py_ssize_t i, j, n, t, length, row = 0, width = features.shape[0]
+    cdef Py_ssize_t i, j, n, t, row = 0, width = features.shape[0]
+    lengths = np.diff(offsets)
     cdef const double[:, ::1] sums = unit_sums(features, offsets)
     cdef double[:, ::1] means = np.empty((width * (width + 1) // 2, sums.shape[1]))
+    cdef const double[::1] shares = 1 / (lengths * (lengths - 1.0))
+    cdef const double* a
+    cdef const double* b
     cdef double total
     with nogil:
         for i in range(width):
             for j in range(i, width):
+                a, b = &features[i, 0], &features[j, 0]
                 for n in range(sums.shape[1]):
-                    total, length = sums[i, n] * sums[j, n], offsets[n + 1] - offsets[n]
+                    total = sums[i, n] * sums[j, n]
                     for t in range(offsets[n], offsets[n + 1]):
-                        total -= features[i, t] * features[j, t]
-                    means[row, n] = total / (length * (length - 1))
+                        total -= a[t] * b[t]
+                    means[row, n] = total * shares[n]
                 row += 1
+    return np.asarray(means)
+
+
+def triple_means(
+    const double[::1] a,
+    const double[::1] b,
+    const double[::1] c,
+    const Py_ssize_t[::1] offsets,
+):
+    """Each unit's mean of a(r) b(s) c(t) over distinct r, s and t."""
+    cdef Py_ssize_t n, t, units = _count_units(offsets, a.shape[0])
+    if not a.shape[0] == b.shape[0] == c.shape[0]:
+        raise ValueError("Expected three values for each measurement.")
+    cdef double[::1] means = np.empty(units)
+    cdef double sa, sb, sc, ab, ac, bc, abc, length
+    with nogil:
+        for n in range(units):
+            # Each measurement extends the sums over distinct earlier ones.
+            sa = sb = sc = ab = ac = bc = abc = 0
+            for t in range(offsets[n], offsets[n + 1]):
+                abc += ab * c[t] + ac * b[t] + bc * a[t]
+                ab += sa * b[t] + sb * a[t]
+                ac += sa * c[t] + sc * a[t]
+                bc += sb * c[t] + sc * b[t]
+                sa, sb, sc = sa + a[t], sb + b[t], sc + c[t]
+            length = offsets[n + 1] - offsets[n]
+            means[n] = abc / (length * (length - 1) * (length - 2))
+    return np.asarray(means)
+
+
+def other_pairs(const double[:, ::1] rows, const Py_ssize_t[::1] offsets):
+    """For each measurement, the mean of z(r) z(s) over two others in its unit."""
+    cdef Py_ssize_t i, n, t, units = _count_units(offsets, rows.shape[1])
+    cdef double[:, ::1] means = np.empty((rows.shape[0], rows.shape[1]))
+    cdef double total, squares, z, share
+    with nogil:
+        for i in range(rows.shape[0]):
+            for n in range(units):
+                total = squares = 0
+                for t in range(offsets[n], offsets[n + 1]):
+                    total += rows[i, t]
+                    squares += rows[i, t] * rows[i, t]
+                share = offsets[n + 1] - offsets[n] - 1
+                share = 1 / (share * (share - 1))
+                for t in range(offsets[n], offsets[n + 1]):
+                    z = rows[i, t]
+                    means[i, t] = ((total - z) ** 2 + z * z - squares) * share
     return np.asarray(means)
 
 
@@ -133,79 +211,3 @@ def triple_total(const double[:, ::1] features, const Py_ssize_t[::1] offsets):
     upper = np.asarray(out)[..., :width]
     full = np.where(np.tri(width, dtype=bool)[..., None], upper.swapaxes(0, 1), upper)
     return (full + full.transpose(2, 0, 1) + full.transpose(1, 2, 0)) / 3
-
-
-def smooth_log_densities(Smoother smoother, const double[:, ::1] masses):
-    """For each row of masses, the node values whose `gather` is log N p."""
-    if masses.shape[1] != smoother.size:
-        raise ValueError("Expected one mass for each node.")
-    cdef double[:, ::1] logs = np.empty_like(masses)
-    cdef Py_ssize_t c
-    cdef double half
-    with nogil:
-        for c in range(masses.shape[0]):
-            # Halved, since these points have no mirror images to share the mass with.
-            half = 0.5 * _total(&masses[c, 0], 0, smoother.size)
-            smoother.smooth_log_density(&masses[c, 0], half, &logs[c, 0])
-    return np.asarray(logs)
-
-
-def classify(
-    Smoother smoother,
-    const Py_ssize_t[::1] offsets,
-    const double[::1] log_weights,
-    const double[:, ::1] node_logs,
-    double[::1] space,
-):
-    """The E step: each unit's posterior, and the smoothed log-likelihood.
-
-    `space` has room for a number for each point. Mapping it afresh would be slow.
-    """
-    cdef Py_ssize_t c, n, k = log_weights.shape[0]
-    cdef Py_ssize_t units = _count_units(offsets, smoother.n_points)
-    _count_units(offsets, space.shape[0])
-    if node_logs.shape[0] != k or node_logs.shape[1] != smoother.size:
-        raise ValueError("Expected a value for each component and node.")
-    cdef double[:, ::1] posterior = np.empty((k, units))
-    cdef double[::1] top = np.full(units, -np.inf), total = np.zeros(units)
-    with nogil:
-        for c in range(k):
-            smoother.gather_into(&node_logs[c, 0], &space[0])
-            for n in range(units):
-                posterior[c, n] = log_weights[c] + _total(
-                    &space[0], offsets[n], offsets[n + 1]
-                )
-                top[n] = max(top[n], posterior[c, n])
-        for c in range(k):
-            for n in range(units):
-                space[n] = posterior[c, n] - top[n]
-            exp_array(path(), &space[0], units, &posterior[c, 0])
-            for n in range(units):
-                total[n] += posterior[c, n]
-        log_array(path(), &total[0], units, &space[0])
-        for c in range(k):
-            for n in range(units):
-                # A posterior of zero could never grow again.
-                posterior[c, n] = posterior[c, n] / total[n] + 1e-100
-    return np.asarray(posterior), np.sum(top) + np.sum(space[:units])
-
-
-def spread_units(
-    Smoother smoother,
-    const Py_ssize_t[::1] offsets,
-    const double[:, ::1] posterior,
-    double[::1] space,
-):
-    """The M step: each component's mass at each node."""
-    cdef Py_ssize_t c, n, t, units = _count_units(offsets, smoother.n_points)
-    _count_units(offsets, space.shape[0])
-    if posterior.shape[1] != units:
-        raise ValueError("Expected a posterior for each unit.")
-    cdef double[:, ::1] masses = np.empty((posterior.shape[0], smoother.size))
-    with nogil:
-        for c in range(posterior.shape[0]):
-            for n in range(units):
-                for t in range(offsets[n], offsets[n + 1]):
-                    space[t] = posterior[c, n]
-            smoother.spread_into(&space[0], &masses[c, 0])
-    return np.asarray(masses)

@@ -15,7 +15,7 @@ clearly more: an outlier or a point mass does, and a chance cluster does not.
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_SQRT1_2, erfc, fabs, log
+from libc.math cimport INFINITY, M_SQRT1_2, erfc, fabs, isnan, log
 from libc.string cimport memcpy
 
 from .ascent cimport Climber
@@ -67,9 +67,10 @@ cdef class Ranker:
         """The score of a maximum whose log-likelihood is `loglike`."""
         return self._score(&mixture[0, 0], loglike)
 
-    def explore(self, starts, hopes=None):
+    def explore(self, starts, hopes=None, known=None):
         """Climb from each start whose hope is not yet beaten.
 
+        Where `known` holds a log-likelihood and not NaN, that start is already an end.
         Returns the distinct ends, best first, with their log-likelihoods, their
         scores, and the scores that they may hope for on a finer view.
         """
@@ -77,6 +78,7 @@ cdef class Ranker:
         if found.shape[1:] != (3, self.k):
             raise ValueError(f"Expected starts of shape (s, 3, {self.k}).")
         values = np.empty((3, len(found)))
+        values[0] = np.nan if known is None else known
         values[2] = INFINITY if hopes is None else hopes
         cdef double[:, :, ::1] ends = found
         cdef double[:, ::1] table = values
@@ -87,8 +89,10 @@ cdef class Ranker:
             for i in range(ends.shape[0]):
                 if table[2, i] < best:
                     continue
-                self.climber.ascend(&ends[i, 0, 0])
-                loglike = self.climber.value
+                loglike = table[0, i]
+                if isnan(loglike):
+                    self.climber.ascend(&ends[i, 0, 0])
+                    loglike = self.climber.value
                 for j in range(size):
                     if fabs(table[0, j] - loglike) <= SAME:
                         break

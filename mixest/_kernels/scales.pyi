@@ -1,9 +1,8 @@
-from mixest._kernels.surface import Surface
+from mixest._kernels.sums import SumOverPoints
 from mixest._typing import Floats
 
-class ScaleLikelihood(Surface):
+class ScaleLikelihood(SumOverPoints):
     def __init__(self, points: Floats, counts: Floats, k: int, atoms: int) -> None: ...
-    def outer_product(self, mixture: Floats) -> Floats: ...
     def gradient_function(
         self, mixture: Floats, scales: Floats
     ) -> tuple[Floats, Floats, Floats]: ...

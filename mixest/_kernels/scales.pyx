@@ -7,21 +7,16 @@ of that location are judged. The rest hold a mass, an unused entry, and a scale.
 
 import numpy as np
 
+from mixest._threads import in_threads
+
 from libc.float cimport DBL_EPSILON
 from libc.math cimport fabs, sqrt
 from libc.string cimport memcpy, memset
 
 from .density cimport classify, log_densities, set_terms
-from .surface cimport Surface, to_hermite
-from .vector cimport (
-    BLOCK_ROWS,
-    Block,
-    add_exactly,
-    aligned,
-    check_interrupt,
-    load_block,
-    path,
-)
+from .sums cimport EMPTY, LONG_STEP, SumOverPoints
+from .surface cimport to_hermite
+from .vector cimport BLOCK_ROWS, Block, add_exactly, aligned, check_interrupt, path
 
 
 cdef extern from "scales.h" nogil:
@@ -55,17 +50,9 @@ cdef extern from "scales.h" nogil:
     )
 
 
-# A weight or mass that holds fewer observations than this has no say in a step.
-cdef double EMPTY = 1e-12
-# EM is used while it moves this far, in the units of the climber's steps.
-cdef double LONG_STEP = 0.25
-
-
-cdef class ScaleLikelihood(Surface):
+cdef class ScaleLikelihood(SumOverPoints):
     """sum_i counts[i] log sum_c sum_j weight_c mass_j phi(x_i; location_c, scale_j)."""
 
-    cdef const double[::1] points
-    cdef const double[:] counts
     cdef int atoms, normals
     cdef double[::1] terms, scratch
     cdef double[:, :, ::1] sums
@@ -74,41 +61,40 @@ cdef class ScaleLikelihood(Surface):
     cdef double* r
     cdef double* scores
 
-    def __init__(
-        self, const double[::1] points, const double[:] counts, int k, int atoms
-    ):
-        if points.shape[0] != counts.shape[0]:
-            raise ValueError("Expected one count for each point.")
-        super().__init__(k + atoms)
-        self.points, self.counts = points, counts
+    def __init__(self, points, counts, int k, int atoms, bint is_part=False):
+        powers, side = 5 * k * atoms, 2 * (k + atoms)
+        super().__init__(
+            points, counts, k + atoms, powers + side * side, (k, atoms), is_part
+        )
         self.split, self.atoms, self.normals = k, atoms, k * atoms
         self.terms = np.empty(3 * self.normals)
-        self.sums = np.empty((k, atoms, 5))
-        self.gram = np.empty((2 * self.k, 2 * self.k))
+        totals = np.asarray(self.totals)
+        self.sums = totals[:powers].reshape(k, atoms, 5)
+        self.gram = totals[powers:].reshape(side, side)
         self.scratch = np.empty(2 * (self.normals + self.k) * BLOCK_ROWS + 8)
         self.z = aligned(&self.scratch[0])
         self.r = self.z + self.normals * BLOCK_ROWS
         self.scores = self.r + self.normals * BLOCK_ROWS
 
-    def outer_product(self, mixture):
-        """The sum over observations of the outer product of their scores."""
-        self(mixture)
-        self._set_outer_product()
-        return np.array(self.curvature)
-
-    def gradient_function(self, const double[:, ::1] mixture, const double[::1] scales):
+    def gradient_function(self, mixture, scales):
         """The gradient function at `scales`, and its two derivatives in log scale."""
         sums, _ = self._sweep(mixture, scales, False)
         plain, second, fourth = sums.T
         nobs = np.sum(self.counts)
         return plain - nobs, second - plain, fourth - 4 * second + plain
 
-    def newton_system(self, const double[:, ::1] mixture, const double[::1] scales):
+    def newton_system(self, mixture, scales):
         """S'1 and S'S, where S holds each scale's density over the mixture's."""
         sums, gram = self._sweep(mixture, scales, True)
         return sums[:, 0], gram + np.tril(gram, -1).T
 
-    cdef _sweep(
+    def _sweep(self, *arguments):
+        if self.parts is None:
+            return self._sweep_alone(*arguments)
+        found = in_threads(lambda part: part._sweep_alone(*arguments), self.parts)
+        return map(sum, zip(*found))
+
+    def _sweep_alone(
         self, const double[:, ::1] mixture, const double[::1] scales, bint with_gram
     ):
         if mixture.shape[0] != 3 or mixture.shape[1] != self.k:
@@ -125,7 +111,7 @@ cdef class ScaleLikelihood(Surface):
         with nogil:
             self._set_terms(&mixture[0, 0])
             while start < self.points.shape[0]:
-                self._load(&block, start)
+                self.load(&block, start)
                 log_densities(
                     path(), &block, self.normals, &self.terms[0], self.z, self.r, logs
                 )
@@ -150,15 +136,6 @@ cdef class ScaleLikelihood(Surface):
                 check_interrupt(&self.work_done, 40.0 * BLOCK_ROWS * self.split * size)
         return np.asarray(sums), np.asarray(gram)
 
-    cdef inline void _load(self, Block* block, Py_ssize_t start) noexcept nogil:
-        load_block(
-            block,
-            &self.points[start],
-            &self.counts[start],
-            self.counts.strides[0],
-            self.points.shape[0] - start,
-        )
-
     cdef void _set_terms(self, const double* mixture) noexcept nogil:
         cdef Py_ssize_t c, j, column
         for c in range(self.split):
@@ -174,6 +151,12 @@ cdef class ScaleLikelihood(Surface):
                 )
 
     cdef int evaluate(self, const double* mixture) except -1 nogil:
+        self.set_totals(mixture)
+        self.set_outer_product(mixture)
+        self._add_own_terms(mixture)
+        return 0
+
+    cdef int add_up(self, const double* mixture) except -1 nogil:
         cdef Py_ssize_t start = 0
         cdef double part, lost = 0
         cdef double* terms = &self.terms[0]
@@ -181,10 +164,9 @@ cdef class ScaleLikelihood(Surface):
 
         self._set_terms(mixture)
         self.value = 0
-        self.sums[:, :, :] = 0
-        self.gram[:, :] = 0
+        self.totals[:] = 0
         while start < self.points.shape[0]:
-            self._load(&block, start)
+            self.load(&block, start)
             classify(path(), &block, self.normals, terms, self.z, self.r, &part)
             add_exactly(&self.value, &lost, part)
             add_scale_scores(
@@ -201,15 +183,13 @@ cdef class ScaleLikelihood(Surface):
             add_gram(path(), &block, 2 * self.k, self.scores, &self.gram[0, 0])
             start += BLOCK_ROWS
             check_interrupt(&self.work_done, block.size * 20.0 * self.k * self.k)
-        self._set_outer_product()
-        self._add_own_terms(mixture)
         return 0
 
     cdef inline Py_ssize_t _coordinate(self, Py_ssize_t score) noexcept nogil:
         """The scales' scores skip the unused entries and the units."""
         return score if score < self.k + self.split else score + self.k
 
-    cdef void _set_outer_product(self) noexcept nogil:
+    cdef void set_outer_product(self, const double* mixture) noexcept nogil:
         cdef Py_ssize_t a, b, row, column
         self.curvature[:, :] = 0
         for a in range(2 * self.k):

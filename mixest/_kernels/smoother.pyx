@@ -57,26 +57,38 @@ cdef class Smoother:
     """
 
     def __init__(self, const double[::1] points, double bandwidth):
-        cdef Py_ssize_t i, last = 0, n_far = 0
-        cdef double position
         self.bandwidth, self.step = bandwidth, bandwidth / STEPS_PER_BANDWIDTH
         self.n_points = points.shape[0]
         self.cells = np.empty(self.n_points, np.intc)
         self.fractions = np.empty(self.n_points)
         with nogil:
-            for i in range(self.n_points):
-                position = fabs(points[i]) / self.step + 0.5
-                if position < DENSE:
-                    self.cells[i] = <int>position
-                    self.fractions[i] = position - self.cells[i]
-                    last = max(last, self.cells[i])
-                else:
-                    self.cells[i], self.fractions[i] = DENSE, position - floor(position)
-                    n_far += 1
-        if n_far:
-            last = self._close_gaps(np.asarray(points), last)
+            self.place(&points[0])
+
+    cdef int place(self, const double* points) except -1 nogil:
+        """Lay the grid for as many points as before."""
+        cdef Py_ssize_t i, n_far = 0
+        cdef int cell, last = 0
+        cdef double position
+        cdef int* cells = &self.cells[0]
+        cdef double* fractions = &self.fractions[0]
+        for i in range(self.n_points):
+            position = fabs(points[i]) / self.step + 0.5
+            if position < DENSE:
+                cells[i] = cell = <int>position
+                fractions[i], last = position - cell, max(last, cell)
+            else:
+                cells[i], fractions[i] = DENSE, position - floor(position)
+                n_far += 1
+        self.has_gaps = n_far > 0
+        if self.has_gaps:
+            with gil:
+                given = np.asarray(<const double[:self.n_points]>points)
+                last = <int>self._close_gaps(given, last)
         self.size = last + 2 + RADIUS
-        self.space = np.empty(4 * self.size + 8)
+        if self.size > self.room:
+            with gil:
+                self.space, self.room = np.empty(4 * self.size + 8), self.size
+        return 0
 
     cdef Py_ssize_t _close_gaps(self, points, Py_ssize_t last) except -1:
         cells = np.asarray(self.cells)
@@ -92,7 +104,7 @@ cdef class Smoother:
     def nodes(self):
         """Where each node lies."""
         index = np.arange(self.size, dtype=float)
-        if self.jumps is not None:
+        if self.has_gaps:
             index += self.shifts[np.searchsorted(self.jumps, index, "right")]
         return (index + 0.5) * self.step
 

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -33,6 +33,17 @@ if TYPE_CHECKING:
     from mixest.plotting.fit import FitPicture, Panel
 
 DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
+_COLUMNS = ("coef", "std err", "z", "p", "lower", "upper")
+
+
+# Building an index of text takes a good part of the time of a small fit.
+@lru_cache
+def _shared_index(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(list(names))
+
+
+def _index(names: tuple[str, ...]) -> pd.Index:
+    return _shared_index(names).copy()
 
 
 class MixtureResults(ABC):
@@ -238,8 +249,9 @@ class MixtureResults(ABC):
         log scale, so that they stay in range. After a bootstrap they are all
         percentile intervals. NaN where `bse` is.
         """
-        table = self._parameter_table(alpha).loc[list(self._estimate.names)]
-        return table[["lower", "upper"]].set_axis([0, 1], axis="columns")
+        ends = self._parameter_table(alpha).to_numpy()[:, -2:]
+        ends = np.delete(ends, self.k_components - 1, axis=0)
+        return pd.DataFrame(ends, _index(self._estimate.names))
 
     def t_test(self, r_matrix: Any, use_t: bool = False) -> Any:
         """Test each of some linear restrictions, such as ``"mean[0] = 0"``.
@@ -263,7 +275,7 @@ class MixtureResults(ABC):
         )
 
     def _by_name(self, values: Floats) -> pd.Series:
-        return pd.Series(values, list(self._estimate.names), copy=True)
+        return pd.Series(values, _index(self._estimate.names), copy=True)
 
     def _parameter_table(self, alpha: float) -> pd.DataFrame:
         """Estimates, errors and intervals, with a row for the last weight too."""
@@ -280,8 +292,8 @@ class MixtureResults(ABC):
         else:
             percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
             lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
-        columns = {"coef": values, "std err": errors, "z": z, "p": 2 * ndtr(-abs(z))}
-        return pd.DataFrame({**columns, "lower": lower, "upper": upper}, names)
+        columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
+        return pd.DataFrame(columns, _index(tuple(names)), _index(_COLUMNS))
 
     def _with_last_weight(self) -> tuple[Floats, Floats | None]:
         """The variances and any draws of `params`, with that weight in its place."""

@@ -1,7 +1,10 @@
 """Any continuous scipy law as the parametric component."""
 
 import math
+import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Any
 
@@ -25,11 +28,20 @@ _CENTERS = np.array([0.02, 0.15, 0.5, 0.85, 0.98])
 _LEAST_HELD = 3
 # A shape beyond this is on its way to infinity.
 _RUNAWAY = 1e5
+_FILTERS_IN_USE = threading.Lock()
 
 
 def is_leaner(fit: Fit, other: Fit) -> bool:
     """Whether it has clearly less background."""
     return 1 - fit.weight < 0.75 * (1 - other.weight)
+
+
+@contextmanager
+def _scipy_quietened() -> Iterator[None]:
+    """Filters are shared by all threads: take turns, and hide no one else's."""
+    with _FILTERS_IN_USE, warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.filterwarnings("ignore", module=f"scipy|{__name__}")
+        yield
 
 
 class Family(Contaminant):
@@ -145,7 +157,7 @@ class Family(Contaminant):
         shifts[-2], units[-2:] = np.median(values), np.ptp(values[3:-3])
         keys = [*(f"f{i}" for i in range(self.free.size - 2)), "floc", "fscale"]
         try:
-            with warnings.catch_warnings(action="ignore"):
+            with _scipy_quietened():
                 given = zip(keys, (self.given - shifts) / units, self.free, strict=True)
                 held = {key: value for key, value, is_free in given if not is_free}
                 found = self.family.fit((values - shifts[-2]) / units[-2], **held)

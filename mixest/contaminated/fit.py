@@ -108,6 +108,8 @@ class Fit:
 
 def ranked(fits: list[Fit]) -> list[Fit]:
     """Best first, with one of each set that reached the same height."""
+    if len(fits) == 1:
+        return fits
     fits = sorted(fits, key=lambda fit: -fit.loglike)
     drops = -np.diff([fit.loglike for fit in fits], prepend=np.inf)
     return [fit for fit, drop in zip(fits, drops, strict=True) if drop > 0.01]

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixest._checks import check_positive, check_real
+from mixest._threads import threads
 from mixest._typing import Seed
 from mixest.base.estimate import Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
@@ -59,10 +60,11 @@ class ContaminatedModel(MixtureModel):
             f"to choose or test. {self._no_selection}"
         )
 
-    def _estimate(self, method: str, **arguments: Any) -> Estimate:
+    def _estimate(self, method: str, n_jobs: int | None, **arguments: Any) -> Estimate:
         sample, law = self._sample, self._law
         options = check_options(sample, law, self._methods, method, **arguments)
-        solution = solve(law.tally_of(sample), law, options)
+        with threads(n_jobs):
+            solution = solve(law.tally_of(sample), law, options)
         return estimate(sample, law, options, solution, self._doubts(solution))
 
 
@@ -133,6 +135,7 @@ class ParetoMixture(ContaminatedModel):
         cov_type: str | None = None,
         maxiter: int = 5000,
         tol: float = 1e-8,
+        n_jobs: int | None = 1,
     ) -> ParetoMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -153,6 +156,9 @@ class ParetoMixture(ContaminatedModel):
             The most steps in one run of EM.
         tol : float, default 1e-8
             Stop when the posterior probabilities move by less, in root mean square.
+        n_jobs : int, default 1
+            Threads for a large sample or many starts; -1 for all cores. The results
+            are the same for any number.
 
         Returns
         -------
@@ -177,6 +183,7 @@ class ParetoMixture(ContaminatedModel):
             cov_type=cov_type,
             maxiter=maxiter,
             tol=tol,
+            n_jobs=n_jobs,
         )
         params = found.params.copy()
         params[1] = self._given or self._as_recorded(params[1], 1e-14)
@@ -318,6 +325,7 @@ class ContaminatedMixture(ContaminatedModel):
         cov_type: str | None = None,
         maxiter: int = 5000,
         tol: float = 1e-8,
+        n_jobs: int | None = 1,
     ) -> ContaminatedMixtureResults:
         """Estimate the mixture by maximum smoothed likelihood, the only `method`.
 
@@ -339,6 +347,7 @@ class ContaminatedMixture(ContaminatedModel):
             cov_type=cov_type,
             maxiter=maxiter,
             tol=tol,
+            n_jobs=n_jobs,
         )
         results = ContaminatedMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))

@@ -2,7 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
+from itertools import chain
 
+from mixest._threads import in_threads
 from mixest.base.binning import binned
 from mixest.base.sample import Tally
 from mixest.contaminated.contaminant import Contaminant
@@ -64,7 +67,7 @@ def climb_from(
     problem: Problem, law: Contaminant, starts: Sequence[Start | Fit]
 ) -> list[Fit]:
     """The maxima nearest to these starts, best first."""
-    return law.rank([law.climb(problem, problem.run(start)) for start in starts])
+    return law.rank(in_threads(lambda s: law.climb(problem, problem.run(s)), starts))
 
 
 def _smoothed_search(
@@ -73,9 +76,9 @@ def _smoothed_search(
     """Rank at a common bandwidth. The pilots' order fails on a bimodal background."""
 
     def search(problem: Problem, starts: list[Fit]) -> list[Fit]:
-        fits = [fit for start in starts for fit in problem.center_maxima(start)]
+        fits = list(chain(*in_threads(problem.center_maxima, starts)))
         fits = _within(_HOPELESS, law.rank(fits))
-        return law.rank([law.climb(problem, fit) for fit in fits])
+        return law.rank(in_threads(partial(law.climb, problem), fits))
 
     problem = rough.smoothed(options.bandwidth or _silverman(rough, law, pilots[0]))
     fits = search(problem, pilots)

@@ -22,8 +22,11 @@ _WINDOWS = (0.05, 0.1, 0.2, 0.4)
 
 
 def highest_threshold(tally: Tally) -> float:
-    from_top = tally.counts[: -LEAST_ABOVE - 1 : -1].cumsum()
-    return float(tally.points[-1 - np.count_nonzero(from_top[:-1] < LEAST_ABOVE)])
+    above, place = 0.0, tally.points.size
+    while above < LEAST_ABOVE and place > max(tally.points.size - LEAST_ABOVE, 0):
+        place -= 1
+        above += tally.counts[place]
+    return float(tally.points[place])
 
 
 def candidates(tally: Tally, origin: float) -> list[float]:
@@ -69,7 +72,8 @@ class Slide:
         terms = tally.counts[start:stop] * np.logaddexp(
             0, odds - fit.log_background(points)
         )
-        lost = np.append(0, terms.cumsum())
+        lost = np.zeros(terms.size + 1)
+        terms.cumsum(out=lost[1:])
         return cls(fit, origin, points, lost[points.searchsorted(threshold)] - lost)
 
     def _log_masses(self, thresholds: Floats) -> tuple[Floats, Floats]:

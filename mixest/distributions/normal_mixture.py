@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 from scipy.special import log_ndtr, ndtr, ndtri
 
 from mixest._checks import as_finite
+from mixest._kernels.edf import tails
 from mixest._kernels.likelihood import log_density
 from mixest._typing import Floats, Seed
 from mixest.distributions.base import Distribution
@@ -182,15 +183,11 @@ def log_tails(mixtures: Floats, points: Floats) -> tuple[Floats, Floats]:
 
     A mixture is three rows: weights, means and standard deviations.
     """
-    below, above = np.zeros((2, *points.shape))
-    for weight, mean, sd in mixtures.transpose(2, 1, 0)[..., None]:
-        z = (points - mean) / sd
-        tail = weight * ndtr(-np.abs(z))
-        below += np.where(z < 0, tail, weight - tail)
-        above += np.where(z < 0, weight - tail, tail)
+    found = tails(mixtures, points)
+    lost = found.min(axis=(0, 2)) < 1e-120
     with np.errstate(divide="ignore"):
-        log_below, log_above = np.log(below), np.log(above)
-    for i in np.flatnonzero((np.minimum(below, above) < 1e-300).any(axis=1)):
+        log_below, log_above = np.log(found, out=found)
+    for i in np.flatnonzero(lost):
         weights, means, sds = mixtures[i]
         law = NormalMixtureDistribution(weights, means, sds**2)
         log_below[i], log_above[i] = law.logcdf(points[i]), law.logsf(points[i])

@@ -1,6 +1,5 @@
 """Run many random draws: in blocks, in parallel, and the same way every time."""
 
-import numbers
 import operator
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -13,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from mixest._checks import check_choice, check_integer
+from mixest._threads import check_jobs
 from mixest._typing import Floats, Seed
 
 Block = TypeVar("Block")
@@ -64,14 +64,6 @@ def as_generator(rng: Seed) -> np.random.Generator:
             f"rng is {rng!r}; give a non-negative integer, a numpy.random.Generator, "
             "or None."
         ) from None
-
-
-def check_jobs(n_jobs: Any) -> int | None:
-    if n_jobs is not None and (not isinstance(n_jobs, numbers.Integral) or n_jobs == 0):
-        raise ValueError(
-            f"n_jobs is {n_jobs!r}; give a number of workers, or -1 for all cores."
-        )
-    return n_jobs if n_jobs is None else int(n_jobs)
 
 
 def draw_until_done(

@@ -17,6 +17,7 @@ import numpy as np
 
 from mixest._checks import check_choice, check_positive
 from mixest._kernels.closeness import distances
+from mixest._kernels.edf import edf_statistics
 from mixest._typing import Floats
 from mixest.inference.draws import Draws, Plan, draw_until_done
 from mixest.inference.refits import Refit, Refits, Source, refit_and_measure
@@ -91,7 +92,8 @@ class Battery:
                 values[:, np.isinf(decays)] = self._limit(samples, refits, scales)
 
         if columns := np.flatnonzero(np.isnan(decays)).tolist():
-            edf = edf_statistics(samples, *refits.log_tails(samples.points))
+            tails = refits.log_tails(samples.points)
+            edf = edf_statistics(samples.counts, samples.nobs, *tails)
             for j in columns:
                 values[:, j] = edf[self.entries[j][0]]
         return values
@@ -109,10 +111,11 @@ class Battery:
         assert self.limit_order is not None
         moments = samples.moments()
         weights, means, sds = refits.normals.transpose(1, 0, 2)
-        z, masses = np.polynomial.hermite_e.hermegauss(self.limit_order)
-        nodes = (means - moments[:, [1]])[..., None] + sds[..., None] * z
-        fitted = np.sum(weights * (nodes**self.limit_order @ masses), axis=1)
-        error = moments[:, self.limit_order] - fitted / masses.sum()
+        offsets = means - moments[:, [1]]
+        before, powers = np.ones_like(offsets), offsets
+        for order in range(1, self.limit_order):
+            before, powers = powers, offsets * powers + order * sds**2 * before
+        error = moments[:, self.limit_order] - np.sum(weights * powers, axis=1)
         return samples.nobs * (error[:, None] / scales**self.limit_order) ** 2
 
 
@@ -121,24 +124,6 @@ def _listed(value: Any, argument: str) -> Sequence[Any]:
     if not values:
         raise ValueError(f"{argument} is empty; give at least one.")
     return values
-
-
-def edf_statistics(
-    samples: Samples, log_below: Floats, log_above: Floats
-) -> dict[str, Floats]:
-    """The usual sums over order statistics, with each run of ties summed at once."""
-    nobs, shares = samples.nobs, samples.counts / samples.nobs
-    middle = np.cumsum(shares, axis=1) - 0.5 * shares
-    error = np.exp(log_below) - middle
-    cvm = nobs * np.sum(shares * (error**2 + shares**2 / 12), axis=1)
-    logs = middle * log_below + (1 - middle) * log_above
-    present = shares > 0
-    return {
-        "cvm": cvm,
-        "ad": -nobs * (1 + 2 * np.sum(shares * np.where(present, logs, 0), axis=1)),
-        "ks": np.max(present * (np.abs(error) + 0.5 * shares), axis=1),
-        "watson": cvm - nobs * np.sum(shares * error, axis=1) ** 2,
-    }
 
 
 def null_draws(source: Source, refit: Refit, battery: Battery, plan: Plan) -> Draws:

@@ -12,13 +12,12 @@ from functools import cache
 
 import numpy as np
 
+from mixest._kernels.influence import variance_on_grid
 from mixest._typing import Floats
 
 CRITERIA = ("det", "trace")
 
 _MAX_FREQUENCIES = 400
-# Columns of J that are this close to dependent leave no correct digit.
-_SINGULAR = 1e-13
 
 
 def influence_variance(mixture: Floats, decay: float, directions: Floats) -> Floats:
@@ -30,43 +29,11 @@ def influence_variance(mixture: Floats, decay: float, directions: Floats) -> Flo
     span = np.max(scaled[1] + 9 * scaled[2]) - np.min(scaled[1] - 9 * scaled[2])
     step = 2 * np.pi / (span + 16)
     if 8 / step <= _MAX_FREQUENCIES:
-        variance = _by_least_squares(scaled, np.arange(step / 2, 8, step), directions)
+        variance = variance_on_grid(scaled, step, round(8 / step), directions)
     else:
         variance = _in_closed_form(scaled, directions)
     units = np.repeat([1, root, decay], weights.size)[np.abs(directions).argmax(axis=0)]
     return variance * units * units[:, None]
-
-
-def _by_least_squares(mixture: Floats, t: Floats, directions: Floats) -> Floats:
-    """By QR on a grid in t, which stays accurate when the decay is large."""
-    weights, means, sds = mixture
-    t = t[:, None]
-    window = np.exp(-0.5 * t**2)
-    cf = window * np.exp(1j * t * means - 0.5 * (t * sds) ** 2)
-    jacobian = np.hstack([cf, 1j * t * cf * weights, -0.5 * t**2 * cf * weights])
-    jacobian = np.vstack([jacobian.real, jacobian.imag]) @ directions
-    lengths = np.linalg.norm(jacobian, axis=0)
-    if len(jacobian) < len(lengths) or not lengths.all():
-        return np.full((len(lengths),) * 2, np.nan)
-    q, r = np.linalg.qr(jacobian / lengths)
-    if np.abs(np.diag(r)).min() < _SINGULAR:
-        return np.full(r.shape, np.nan)
-
-    # The trapezoid rule under each component, fine enough for it and the window.
-    grids = [np.linspace(-9, 9, int(30 * math.hypot(1, sd)) + 2) for sd in sds]
-    x = np.concatenate([means[c] + sds[c] * z for c, z in enumerate(grids)])
-    masses = np.concatenate(
-        [weights[c] * (z[1] - z[0]) * np.exp(-0.5 * z * z) for c, z in enumerate(grids)]
-    )
-    masses /= masses.sum()
-    # The nodes are evenly spaced, so each row of exp(itx) is the last one turned.
-    turns = np.tile(np.exp(2j * t[0] * x), (t.size, 1))
-    turns[0] = np.exp(1j * t[0] * x)
-    turns = turns.cumprod(axis=0)
-    waves = np.vstack([window * turns.real, window * turns.imag])
-    waves -= (waves @ masses)[:, None]
-    influence = (np.linalg.inv(r) @ (q.T @ waves)) / lengths[:, None]
-    return influence * masses @ influence.T
 
 
 def _in_closed_form(mixture: Floats, directions: Floats) -> Floats:

@@ -7,7 +7,7 @@ variance can then reach its floor in a step or two, and not by endless halving.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from mixest._kernels.starts import offspring
 from mixest._kernels.surface import Surface
 from mixest._typing import Flags, Floats
 from mixest.base.sample import Sample
+from mixest.base.starts import climb_all
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, unfixed_layout
 from mixest.normal.mle import Survey, distinct
@@ -119,19 +120,25 @@ class Descent:
                 layout = self.layout
                 starts = adapted(starts, layout, self.sample)
                 starts = starts if also is None else np.concatenate([[also], starts])
-            ends, values = self._race(
-                surface(size), layout, blurred(starts, blur), blur
-            )
+            ends, values = self._race(surface, layout, blurred(starts, blur), blur)
         return ends, values
 
     def _race(
-        self, surface: Surface, layout: Layout, mixtures: Floats, blur: float
+        self,
+        surface: Callable[[int], Surface],
+        layout: Layout,
+        mixtures: Floats,
+        blur: float,
     ) -> tuple[Floats, Floats]:
         """Climb in heats of growing length, and keep the distinct leaders of each."""
-        for steps, places in _HEATS:
+        floor = self._floor(blur)
+
+        def climber(steps: int) -> Climber:
             limit = min(steps, self.maxiter)
-            climber = Climber(surface, layout.slots, self._floor(blur), 1e-8, limit)
-            mixtures, values, _ = climber.climb(mixtures)
+            return Climber(surface(layout.k), layout.slots, floor, 1e-8, limit)
+
+        for steps, places in _HEATS:
+            mixtures, values = climb_all(partial(climber, steps), mixtures)
             order = np.argsort(-values, kind="stable")
             with np.errstate(invalid="ignore"):  # a start may overflow
                 apart = np.diff(values[order]) < 1e-6 * values[order[1:]]

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from mixest._checks import check_choice, check_integer
 from mixest._kernels.likelihood import Likelihood
+from mixest._threads import threads
 from mixest._typing import Floats
 from mixest.base.information import derivatives
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
@@ -101,6 +102,7 @@ class NormalMixture(MixtureModel):
         cov_type: str | None = None,
         maxiter: int = 1000,
         tol: float = 1e-14,
+        n_jobs: int | None = 1,
     ) -> NormalMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -128,6 +130,9 @@ class NormalMixture(MixtureModel):
         tol : float, default 1e-14
             Stop when a Newton step promises less than this: in log-likelihood, or as
             a share of the distance.
+        n_jobs : int, default 1
+            Threads for a large sample or many starts; -1 for all cores. The results
+            are the same for any number.
 
         Returns
         -------
@@ -146,9 +151,10 @@ class NormalMixture(MixtureModel):
         >>> round(results.decay, 3)
         0.261
         """
-        results = self._fit(
-            self._layout, method, cov_type, maxiter, tol, start_params, decay, grid
-        )
+        with threads(n_jobs):
+            results = self._fit(
+                self._layout, method, cov_type, maxiter, tol, start_params, decay, grid
+            )
         warn_of_doubts(results._all_notes(errors=False))
         return results
 
@@ -163,6 +169,7 @@ class NormalMixture(MixtureModel):
         cov_type: str | None = None,
         maxiter: int = 1000,
         tol: float = 1e-14,
+        n_jobs: int | None = 1,
     ) -> NormalMixtureResults:
         """Estimate the mixture with some weights, means or variances held fixed.
 
@@ -185,9 +192,10 @@ class NormalMixture(MixtureModel):
         """
         layout = self._layout.fixing(constraints)
         check_scale(to_mixture(layout.fixed_rows, self._sample), "constraints")
-        results = self._fit(
-            layout, method, cov_type, maxiter, tol, start_params, decay, grid
-        )
+        with threads(n_jobs):
+            results = self._fit(
+                layout, method, cov_type, maxiter, tol, start_params, decay, grid
+            )
         warn_of_doubts(results._all_notes(errors=False))
         return results
 

@@ -9,8 +9,10 @@ from mixest._kernels.ascent import Climber
 from mixest._kernels.likelihood import Likelihood
 from mixest._kernels.ranking import Ranker
 from mixest._kernels.starts import offspring
+from mixest._threads import has_threads
 from mixest._typing import Floats
 from mixest.base.sample import Tally
+from mixest.base.starts import climb_all
 from mixest.normal.layout import Layout, unfixed_layout
 
 # The search has only to tell maxima apart; the last climb makes them exact.
@@ -87,8 +89,29 @@ class Landscape:
     def explore(
         self, starts: Floats, maxiter: int, hopes: Floats | None = None
     ) -> Maxima:
-        _, ranker = self.tools(_TOLERANCE, min(maxiter, _MAX_ITERATIONS))
-        return Maxima(*ranker.explore(starts, hopes))
+        steps, known = min(maxiter, _MAX_ITERATIONS), None
+        if has_threads() and self.layout.k > 2:  # two are too quick to share out
+            starts, known = self._climb_ahead(starts, hopes, steps)
+        _, ranker = self.tools(_TOLERANCE, steps)
+        return Maxima(*ranker.explore(starts, hopes, known))
+
+    def _climb_ahead(
+        self, starts: Floats, hopes: Floats | None, steps: int
+    ) -> tuple[Floats, Floats]:
+        """In threads, make the climbs that the ranker is likely to ask for."""
+        hopes = np.full(len(starts), np.inf) if hopes is None else hopes
+        ends, known = starts.copy(), np.full(len(starts), np.nan)
+
+        def climber() -> Climber:
+            landscape = Landscape(self.view, self.layout, self._detail)
+            return landscape.tools(_TOLERANCE, steps)[0]
+
+        level = hopes.max()
+        for _ in range(2):  # the most hopeful, and then all that those leave a chance
+            if (rows := np.isnan(known) & (hopes >= level)).any():
+                ends[rows], known[rows] = climb_all(climber, starts[rows])
+            level = np.fmax.reduce(known)
+        return ends, known
 
 
 def grow(

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mixest._kernels.gauss import GaussTransform
 from mixest._kernels.matching import Matching
 from mixest._typing import Floats
 from mixest.base.binning import binned
@@ -24,7 +25,6 @@ _BLUR = 0.05
 # Relative to the largest eigenvalue of the features' covariance.
 _EIGENVALUE_FLOOR = 1e-10
 _LARGEST_EXPONENT = 150
-_CHUNK = 2**14
 
 
 def default_grid(method: str, df: int) -> Floats:
@@ -57,12 +57,11 @@ class Features:
         return cls(grid.astype(complex), np.ones(grid.size, dtype=complex), origin)
 
     def sample_means(self, tally: Tally) -> Floats:
-        total = np.zeros(self.exponents.size, dtype=complex)
-        for start in range(0, tally.points.size, _CHUNK):
-            rows = slice(start, start + _CHUNK)
-            terms = np.exp(np.outer(self.exponents, tally.points[rows] - self.origin))
-            total += np.sum(terms * tally.counts[rows], axis=1)
-        return (self.phases * total).real / tally.nobs
+        # In boxes this narrow, every feature is a polynomial to rounding error.
+        decay = (2 / np.abs(self.exponents).max()) ** 2
+        places, masses = GaussTransform(tally.points, tally.counts, decay).nodes
+        totals = [np.exp(s * (places - self.origin)) @ masses for s in self.exponents]
+        return (self.phases * totals).real / tally.nobs
 
     def _expected(self, mixture: Floats, exponents: Any) -> Any:
         """E exp(exponent (x - origin)) in each component, along a last axis."""

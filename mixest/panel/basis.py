@@ -1,13 +1,19 @@
 """Orthonormal polynomials on [-1, 1], and the map of the data onto that interval."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import TypeAlias, TypeVar
 
 import numpy as np
-from numpy.polynomial import chebyshev, legendre
 
+from mixest._kernels.panel import orthonormal_rows
+from mixest._threads import in_threads
 from mixest._typing import Floats
 from mixest.panel.data import Panel, Units
+
+Result = TypeVar("Result")
+# For each run of units: its cells, itself, and a row for each feature.
+Runs: TypeAlias = Iterator[tuple[slice, Units, Floats]]
 
 BASES = ("legendre", "chebyshev")
 
@@ -26,13 +32,8 @@ class Basis:
 
     def polynomials(self, places: Floats, degree: int) -> Floats:
         """The paper's chi: a row for each degree, at `places` in (0, 1)."""
-        if self.name == "legendre":
-            rows = legendre.legvander(2 * places - 1, degree).T
-            rows *= np.sqrt(np.arange(degree + 1) + 0.5)[:, None]
-        else:
-            rows = chebyshev.chebvander(2 * places - 1, degree).T
-            rows[0] = np.sqrt(0.5)
-        return np.ascontiguousarray(rows, dtype=float)
+        places = np.ascontiguousarray(places, dtype=float)
+        return orthonormal_rows(places, degree, self.name == "legendre")
 
     def weighted(self, places: Floats, degree: int) -> Floats:
         """The polynomials times their weight function, rho."""
@@ -49,12 +50,21 @@ class Basis:
         low, high = self.support
         return ((other.values - low) / (high - low)).clip(1e-15, 1 - 1e-15)
 
-    def features(self, panel: Panel) -> Iterator[tuple[slice, Units, Floats]]:
-        """For each run of units: its cells, itself, and a row for each feature."""
-        places = panel.ranks if self.indicators else self.places(panel)
-        for cells, units in panel.units.chunks():
+    def over_runs(
+        self, panel: Panel, function: Callable[[Runs], Result]
+    ) -> list[Result]:
+        """Call `function` on the features of each large part of the panel."""
+        if self.indicators:
+            heights = np.diag(np.sqrt(panel.codes.size / np.maximum(panel.counts, 1)))
+        else:
+            places = self.places(panel)
+
+        def features(cells: slice) -> Floats:
             if self.indicators:
-                heights = np.sqrt(panel.codes.size / np.maximum(panel.counts, 1))
-                yield cells, units, np.diag(heights).take(panel.codes[cells], axis=1)
-            else:
-                yield cells, units, self.weighted(places[cells], self.degree)
+                return heights.take(panel.codes[cells], axis=1)
+            return self.weighted(places[cells], self.degree)
+
+        return in_threads(
+            lambda part: function((c, units, features(c)) for c, units in part),
+            panel.units.parts,
+        )

@@ -1,6 +1,6 @@
 """A panel in standard units, and means over its units."""
 
-from collections.abc import Iterator
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -9,6 +9,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from mixest._kernels.panel import unit_sums
+from mixest._threads import in_threads, shards
 from mixest._typing import Floats, Indices
 
 # The features of this many measurements stay in the cache.
@@ -43,20 +44,24 @@ class Units:
     def per_cell(self, values: Floats) -> Floats:
         return values.repeat(self.lengths, axis=-1)
 
-    def triple_means(self, a: Floats, b: Floats, c: Floats) -> Floats:
-        """Each unit's mean of a(r) b(s) c(t) over distinct r, s and t."""
-        sum_a, sum_b, sum_c, ab = self.sums(a), self.sums(b), self.sums(c), a * b
-        totals = (sum_a * sum_b - self.sums(ab)) * sum_c + 2 * self.sums(ab * c)
-        totals -= self.sums(a * c) * sum_b + self.sums(b * c) * sum_a
-        return totals / (self.lengths * (self.lengths - 1.0) * (self.lengths - 2))
-
-    def chunks(self) -> Iterator[tuple[slice, "Units"]]:
+    @cached_property
+    def chunks(self) -> list[tuple[slice, "Units"]]:
         """Runs of whole units, each with the cells that it holds."""
         marks = self.offsets.searchsorted(np.arange(0, self.offsets[-1], _CHUNK))
         marks = marks[self.offsets[marks] < self.offsets[-1]]
-        for first, last in pairwise(np.unique(np.append(marks, len(self)))):
-            offsets = self.offsets[first : last + 1]
-            yield slice(offsets[0], offsets[-1]), Units(offsets - offsets[0])
+        ends = np.unique(np.append(marks, len(self)))
+        runs = (self.offsets[first : last + 1] for first, last in pairwise(ends))
+        return [(slice(run[0], run[-1]), Units(run - run[0])) for run in runs]
+
+    @property
+    def parts(self) -> list[list[tuple[slice, "Units"]]]:
+        """The chunks, in groups that are worth a thread each."""
+        return [self.chunks[rows] for rows in shards(len(self.chunks), 4)]
+
+    def by_chunks(self, function: Callable[[slice, "Units"], Floats]) -> Floats:
+        """Join the columns that `function` gives for each chunk."""
+        found = in_threads(lambda part: [function(*each) for each in part], self.parts)
+        return np.hstack([block for blocks in found for block in blocks])
 
 
 @dataclass(frozen=True)
@@ -69,12 +74,13 @@ class Panel:
 
     @classmethod
     def of(cls, values: Floats, units: Units) -> "Panel":
-        order = _sorting_order(values)
-        ordered, codes = values[order], np.empty(values.size, np.intp)
+        order, ordered = _sorted(values)
         is_new = np.append(True, ordered[1:] != ordered[:-1])
+        codes = np.empty(values.size, np.intp)
         codes[order] = is_new.cumsum() - 1
         panel = cls(ordered[is_new], codes, units)
-        vars(panel)["values"] = values
+        counts = np.diff(np.flatnonzero(is_new), append=values.size).astype(float)
+        vars(panel).update(values=values, counts=counts)
         return panel
 
     @cached_property
@@ -94,11 +100,16 @@ class Panel:
 
     @cached_property
     def ranks(self) -> Floats:
+        if self.counts.max() == self.counts.min() == 1:  # spares a slow look-up
+            return (self.codes + 0.5) / self.codes.size
         return self.level_ranks[self.codes]
 
     @property
     def normal_scores(self) -> Floats:
-        return ndtri(self.ranks)
+        ranks, scores = self.ranks, np.empty(self.codes.size)
+        parts = shards(ranks.size, _CHUNK)
+        in_threads(lambda cells: ndtri(ranks[cells], out=scores[cells]), parts)
+        return scores
 
     def ranks_of(self, other: "Panel") -> Floats:
         """Where the other's cells would rank among these."""
@@ -121,8 +132,8 @@ class Panel:
         return Panel(self.levels, self.codes[cells], units)
 
 
-def _sorting_order(values: Floats) -> Indices:
-    """As argsort, which is many times slower than sort once the data outgrow the cache.
+def _sorted(values: Floats) -> tuple[Indices, Floats]:
+    """The order, and the values in it. argsort is slow on data that outgrow the cache.
 
     Each value carries its place in its last bits. A stable sort, which is quick on
     nearly sorted data, then mends what those bits displaced.
@@ -131,7 +142,9 @@ def _sorting_order(values: Floats) -> Indices:
     keys = values.view(np.int64) & ~mask | np.arange(values.size)
     keys.view(float).sort()
     order = (keys & mask).astype(np.intp, copy=False)
-    return order[values[order].argsort(kind="stable")]
+    nearly = values[order]
+    mended = nearly.argsort(kind="stable")
+    return order[mended], nearly[mended]
 
 
 def covariance_of_mean(terms: Floats) -> Floats:

@@ -8,19 +8,21 @@ import numpy as np
 import pandas as pd
 
 from mixest._typing import Floats, Indices
-from mixest.panel.data import Panel
+from mixest.panel.data import Panel, Units
 
 _MAX_LAG = 20
 _LEAST_UNITS = 20
 
 
-def _standard_scores(panel: Panel) -> Floats:
+def standard_scores(panel: Panel) -> Floats:
     scores = panel.normal_scores
-    return (scores - scores.mean()) / scores.std()
+    scores -= scores.mean()
+    scores /= np.sqrt(scores @ scores / scores.size)
+    return scores
 
 
 def correlations_by_lag(panel: Panel, periods: Indices) -> pd.Series:
-    scores = _standard_scores(panel)
+    scores = standard_scores(panel)
     owners = np.arange(len(panel.units)).repeat(panel.units.lengths)
     totals, counts = np.zeros((2, _MAX_LAG + 1))
     for apart in range(1, min(int(panel.units.lengths.max()), _MAX_LAG + 1)):
@@ -34,23 +36,30 @@ def correlations_by_lag(panel: Panel, periods: Indices) -> pd.Series:
     return pd.Series(1 - totals[seen] / (2 * counts[seen]), seen)
 
 
-def serial_excess(panel: Panel) -> tuple[float, float]:
+def serial_excess(scores: Floats, units: Units) -> tuple[float, float]:
     """How much more alike neighbours in time are than all pairs, and its z."""
-    scores, units = _standard_scores(panel), panel.units
     if len(units) < _LEAST_UNITS:
         return 0, 0
-    squares = np.diff(scores, prepend=0) ** 2
-    squares[units.offsets[:-1]] = 0
-    deviations = scores - units.per_cell(units.means(scores))
-    excess = units.sums(deviations**2 - squares / 2) / (units.lengths - 1)
+
+    def of_units(cells: slice, run: Units) -> Floats:
+        squares = np.diff(scores[cells], prepend=0) ** 2
+        squares[run.offsets[:-1]] = 0
+        terms = _within(scores[cells], run) ** 2 - squares / 2
+        return run.sums(terms) / (run.lengths - 1)
+
+    excess = units.by_chunks(of_units)
     error = excess.std() / np.sqrt(excess.size)
     return excess.mean(), excess.mean() / error if error else 0
 
 
-def drift(panel: Panel, periods: Indices) -> float:
+def drift(scores: Floats, units: Units, periods: Indices) -> float:
     """The largest z statistic of a period's mean departure from each unit's own."""
-    scores, units = _standard_scores(panel), panel.units
-    deviations = scores - units.per_cell(units.means(scores))
-    squares = np.bincount(periods, deviations**2)
-    z = np.bincount(periods, deviations)[squares > 0] / np.sqrt(squares[squares > 0])
+    deviations = units.by_chunks(lambda cells, run: _within(scores[cells], run))
+    totals = np.bincount(periods, deviations)
+    squares = np.bincount(periods, np.square(deviations, out=deviations))
+    z = totals[squares > 0] / np.sqrt(squares[squares > 0])
     return float(np.abs(z).max(initial=0))
+
+
+def _within(scores: Floats, units: Units) -> Floats:
+    return scores - units.per_cell(units.means(scores))

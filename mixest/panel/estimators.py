@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import softmax
 
 from mixest._checks import check_choice
-from mixest._typing import Floats
+from mixest._typing import Floats, Indices
 from mixest.base.resampling import KINDS
 from mixest.inference.draws import Draws, Plan, draw_until_done
 from mixest.panel import smoothed, spectral
@@ -94,7 +94,7 @@ class Refitter:
         rows = []
         for _ in range(size):
             try:
-                fit = self._refit(self._draw(kind, rng))
+                fit = self._refit(*self._draw(kind, rng))
                 row = statistic(replace(self.laws, fit=fit)) if fit.converged else None
             except ValueError:
                 row = None
@@ -103,10 +103,14 @@ class Refitter:
         blank = np.full((statistic(self.laws) if width is None else width).size, np.nan)
         return np.array([blank if row is None else row.ravel() for row in rows])
 
-    def _draw(self, kind: str, rng: np.random.Generator) -> Panel:
+    def _draw(
+        self, kind: str, rng: np.random.Generator
+    ) -> tuple[Panel, Indices | None]:
+        """A panel, and which units it holds if they were resampled."""
         panel, shares = self.laws.fit.panel, self.laws.fit.shares
         if kind == "nonparametric":
-            return panel.take(rng.integers(len(panel.units), size=len(panel.units)))
+            chosen = rng.integers(len(panel.units), size=len(panel.units))
+            return panel.take(chosen), chosen
         classes = rng.choice(shares.size, len(panel.units), p=shares)
         classes, values = (
             classes.repeat(panel.units.lengths),
@@ -115,18 +119,20 @@ class Refitter:
         for c, law in enumerate(self.laws.components):
             values[classes == c] = law.rvs(int(np.sum(classes == c)), rng=rng)
         if self.laws.is_discrete:
-            return Panel(panel.levels, panel.levels.searchsorted(values), panel.units)
-        return Panel.of(values, panel.units)
+            codes = panel.levels.searchsorted(values)
+            return Panel(panel.levels, codes, panel.units), None
+        return Panel.of(values, panel.units), None
 
-    def _refit(self, panel: Panel) -> PanelFit:
+    def _refit(self, panel: Panel, chosen: Indices | None) -> PanelFit:
         from scipy.optimize import linear_sum_assignment
 
         fit, options = self.laws.fit, self.options
         if isinstance(fit, SmoothedFit):
-            start, tol = (
-                smoothed.posterior_under(fit, panel),
-                max(options.tol, _REFIT_TOLERANCE),
-            )
+            if chosen is None:
+                start = smoothed.posterior_under(fit, panel)
+            else:
+                start = smoothed.softened(fit.posterior[:, chosen])
+            tol = max(options.tol, _REFIT_TOLERANCE)
             return smoothed.climb(panel, fit.bandwidth, start, tol, options.maxiter)
         assert isinstance(fit, SpectralFit)
         moments = Moments.of(panel, fit.basis)

@@ -1,6 +1,7 @@
 """What both estimators give, in standard units."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from functools import cached_property
 from typing import Self
 
@@ -57,16 +58,21 @@ class PanelFit(ABC):
 
     @cached_property
     def means(self) -> Floats:
-        return self.tilts @ (self.panel.shares * self.panel.values)
+        return self._tilted_mean(lambda values: values)
 
     @cached_property
     def variances(self) -> Floats:
         """Tilts can be negative, and so can these."""
-        values, shares = self.panel.values, self.panel.shares
-        pairs = zip(self.tilts, self.means, strict=True)
-        return np.array(
-            [tilt @ (shares * (values - mean) ** 2) for tilt, mean in pairs]
-        )
+        means = self.means[:, None]
+        return self._tilted_mean(lambda values: (values - means) ** 2)
+
+    def _tilted_mean(self, g: Callable[[Floats], Floats]) -> Floats:
+        tilts, values, shares = self.tilts, self.panel.values, self.panel.shares
+        return self.panel.units.by_chunks(
+            lambda cells, _: np.vecdot(
+                tilts[:, cells], g(values[cells]) * shares[cells]
+            )[:, None]
+        ).sum(axis=1)
 
     @property
     def shares(self) -> Floats:

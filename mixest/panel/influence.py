@@ -4,33 +4,41 @@ The mean of any g in a component has the influence tilt * (g - its mean), since 
 the directions changes it only at second order. The weights do feel that error.
 """
 
+from itertools import permutations
+
 import numpy as np
 
+from mixest._kernels.panel import triple_means
 from mixest._typing import Floats
+from mixest.panel.basis import Runs
 from mixest.panel.data import Units
 from mixest.panel.spectral import SpectralFit
 
 
 def on_params(fit: SpectralFit) -> Floats:
     """A row for every weight, then each mean, then each variance."""
-    panel, blocks = fit.panel, []
-    for cells, units in panel.units.chunks():
-        tilts, errors = fit.tilts[:, cells], panel.values[cells] - fit.means[:, None]
-        squares = errors**2 - fit.variances[:, None]
-        blocks.append(units.means(np.vstack([tilts * errors, tilts * squares])))
-    return np.vstack([on_weights(fit), np.hstack(blocks)])
+    tilts, means, variances = fit.tilts, fit.means[:, None], fit.variances[:, None]
+
+    def on_moments(cells: slice, units: Units) -> Floats:
+        errors = fit.panel.values[cells] - means
+        terms = errors, errors**2 - variances
+        return np.vstack([units.means(tilts[:, cells] * term) for term in terms])
+
+    return np.vstack([on_weights(fit), fit.panel.units.by_chunks(on_moments)])
 
 
 def on_weights(fit: SpectralFit) -> Floats:
     if len(fit.directions) == 1:
         return np.zeros((1, len(fit.panel.units)))
-    blocks = []
-    for cells, units, features in fit.basis.features(fit.panel):
+    tilts = fit.tilts
+
+    def blocks(runs: Runs) -> list[Floats]:
         if fit.weights_method == "lstsq":
-            blocks.append(_on_least_squares(fit, units, features, fit.tilts[:, cells]))
-        else:
-            blocks.append(_on_squares(fit, units, features))
-    return np.hstack(blocks)
+            return [_on_least_squares(fit, u, x, tilts[:, c]) for c, u, x in runs]
+        return [_on_squares(fit, units, features) for _, units, features in runs]
+
+    parts = fit.basis.over_runs(fit.panel, blocks)
+    return np.hstack([block for part in parts for block in part])
 
 
 def _on_least_squares(
@@ -53,11 +61,10 @@ def _on_squares(fit: SpectralFit, units: Units, features: Floats) -> Floats:
     sums, lengths = units.sums(z), units.lengths
     own_pairs = (sums**2 - units.sums(z**2)) / (lengths * (lengths - 1.0))
     changes = sums / lengths - 0.5 * roots[:, None] * own_pairs
-    for c in range(len(b)):
-        others = np.arange(len(b)) != c
-        gaps = b[c] - b[others]
-        contrasts = loadings[c] - loadings[others] - (gaps @ b[c])[:, None]
-        multiples = units.triple_means(z[c], z[others], contrasts)
-        changes[c] += roots[others] / np.sum(gaps**2, axis=1) @ multiples
+    for c, d in permutations(range(len(b)), 2):
+        gap = b[c] - b[d]
+        contrast = loadings[c] - loadings[d] - gap @ b[c]
+        multiple = triple_means(z[c], z[d], contrast, units.offsets) / (gap @ gap)
+        changes[c] += roots[d] * multiple
     changes *= 2 * roots[:, None] / (roots @ roots)
     return changes - fit.weights[:, None] * changes.sum(axis=0)

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mixest._checks import check_choice, check_fraction, check_integer, plural
+from mixest._threads import threads
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
@@ -290,6 +291,7 @@ class PanelMixture(MixtureModel):
         cov_type: str | None = None,
         maxiter: int = 5000,
         tol: float = 1e-8,
+        n_jobs: int | None = 1,
     ) -> PanelMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -319,6 +321,9 @@ class PanelMixture(MixtureModel):
         tol : float, default 1e-8
             Stop when every angle in a sweep is smaller, or when a step of EM moves less
             of the mass.
+        n_jobs : int, default 1
+            Threads for a large sample or many starts; -1 for all cores. The results
+            are the same for any number.
 
         Returns
         -------
@@ -346,9 +351,12 @@ class PanelMixture(MixtureModel):
             maxiter=maxiter,
             tol=tol,
         )
-        fit, optima = solve(self._panel, self._basis, self._moments, self._k, options)
-        remarks = notes.on_dependence(self._panel, self._periods)
-        found = estimate(self._sample, self._moments, options, fit, optima, remarks)
+        panel = self._panel
+        with threads(n_jobs):
+            moments = self._moments
+            fit, optima = solve(panel, self._basis, moments, self._k, options)
+            remarks = notes.on_dependence(panel, self._periods)
+            found = estimate(self._sample, moments, options, fit, optima, remarks)
         results = PanelMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))
         return results

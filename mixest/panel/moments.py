@@ -7,7 +7,7 @@ import numpy as np
 from mixest._kernels.panel import pair_means, triple_total
 from mixest._typing import Floats
 from mixest.inference.rank import rank_statistic
-from mixest.panel.basis import Basis
+from mixest.panel.basis import Basis, Runs
 from mixest.panel.data import Panel
 
 
@@ -27,15 +27,21 @@ class Moments:
     def of(cls, panel: Panel, basis: Basis) -> "Moments":
         width, count = basis.degree + 1, len(panel.units)
         upper = np.triu_indices(width)
-        singles, triples = np.zeros(width), np.zeros((width,) * 3)
-        pairs, products = np.zeros(upper[0].size), np.zeros((upper[0].size,) * 2)
-        for cells, units, features in basis.features(panel):
-            singles += features @ panel.shares[cells]
-            triples += triple_total(features, units.offsets) / count
-            each = pair_means(features, units.offsets)
-            pairs += each.sum(axis=1) / count
-            products += each @ each.T / count
+        shares = panel.shares
 
+        def add_up(runs: Runs) -> list[Floats]:
+            singles, triples = np.zeros(width), np.zeros((width,) * 3)
+            pairs, products = np.zeros(upper[0].size), np.zeros((upper[0].size,) * 2)
+            for cells, units, features in runs:
+                singles += features @ np.ascontiguousarray(shares[cells])
+                triples += triple_total(features, units.offsets) / count
+                each = pair_means(features, units.offsets)
+                pairs += each.sum(axis=1) / count
+                products += each @ each.T / count
+            return [singles, pairs, triples, products]
+
+        parts = zip(*basis.over_runs(panel, add_up), strict=True)
+        singles, pairs, triples, products = (np.sum(part, axis=0) for part in parts)
         entries = np.zeros((width, width), dtype=int)
         entries[upper] = entries.T[upper] = np.arange(pairs.size)
         cov = (products - np.outer(pairs, pairs)) / count

@@ -61,14 +61,17 @@ def on_test_size(count: int, df: int) -> Iterator[Note]:
 
 
 def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
-    values, units = panel.values, panel.units
-    if (values == units.per_cell(values[units.offsets[:-1]])).all():
+    codes, units = panel.codes, panel.units
+    if panel.levels.size <= len(units) and np.array_equal(
+        codes, codes[units.offsets[:-1]].repeat(units.lengths)
+    ):
         yield Note(
             "No unit's measurements vary, so each unit has in effect only one. Every "
             "distinct value will pass for a class."
         )
         return
-    excess, z = dependence.serial_excess(panel)
+    scores = dependence.standard_scores(panel)
+    excess, z = dependence.serial_excess(scores, units)
     if abs(z) > _SIGNIFICANT_Z:
         yield Note(
             f"Successive measurements are serially correlated: their correlation is "
@@ -76,7 +79,7 @@ def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
             f"lags (z = {z:.1f}), where the model has none. That makes the rank test "
             "find too many components, and counts lasting shocks as classes."
         )
-    if (z := dependence.drift(panel, periods)) > _SIGNIFICANT_Z + 1:
+    if (z := dependence.drift(scores, units, periods)) > _SIGNIFICANT_Z + 1:
         yield Note(
             f"The periods differ in level (z = {z:.1f}), but the model gives them all "
             "one law. Remove period effects first, as from_formula can."

@@ -37,7 +37,7 @@ class Series:
         # Each unit's mean of the tilt times each feature, and of the tilt itself.
         totals = np.zeros((len(tilts), degree + 2))
         products = np.zeros((len(tilts), degree + 2, degree + 2))
-        for cells, units in panel.units.chunks():
+        for cells, units in panel.units.chunks:
             features = basis.weighted(places[cells], degree)
             features = np.vstack([features, np.ones(features.shape[1])])
             for c, tilt in enumerate(tilts):

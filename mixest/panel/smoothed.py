@@ -13,8 +13,9 @@ from typing import Self
 import numpy as np
 from scipy.special import ndtri, softmax
 
-from mixest._kernels.panel import classify, smooth_log_densities, spread_units
+from mixest._kernels.panel_em import PanelEM
 from mixest._kernels.smoother import Smoother
+from mixest._threads import in_threads
 from mixest._typing import Floats, Indices
 from mixest.panel.data import Panel
 from mixest.panel.fit import PanelFit
@@ -50,11 +51,10 @@ class SmoothedFit(PanelFit):
     def _tables(self) -> tuple[Floats, Floats, Floats]:
         """At a few cells' scores: those, and each component's p and log N p."""
         smoother, scores = _smoother(self.panel, self.bandwidth)
-        masses = spread_units(
-            smoother, self.panel.units.offsets, self.posterior, np.empty(scores.size)
-        )
-        densities = [smoother.blur(row, 2) / row.sum() for row in masses]
-        logs = smooth_log_densities(smoother, masses)
+        em = PanelEM(smoother, self.panel.units.offsets, self.posterior)
+        state = em.state()
+        densities = [smoother.blur(row, 2) / row.sum() for row in state[:, 1:]]
+        logs = em.node_logs(state)
         # One cell for each small part of a step, and both ends.
         _, marked = np.unique(np.rint(scores * (30 / smoother.step)), return_index=True)
         marked = np.union1d(marked, [scores.argmin(), scores.argmax()])
@@ -100,31 +100,22 @@ def climb(
     panel: Panel, bandwidth: float, posterior: Floats, tol: float, maxiter: int
 ) -> SmoothedFit:
     """EM with SQUAREM's extrapolation, until no share of any mass moves by `tol`."""
-    smoother, space = _smoother(panel, bandwidth)  # the scores are not needed again
-    offsets = panel.units.offsets
-
-    def refit(posterior: Floats) -> Floats:
-        masses = spread_units(smoother, offsets, posterior, space) / panel.codes.size
-        return np.column_stack([posterior.mean(axis=1), masses])
-
-    def step(state: Floats) -> tuple[Floats, Floats, float]:
-        logs = smooth_log_densities(smoother, np.ascontiguousarray(state[:, 1:]))
-        log_weights = np.log(state[:, 0] / state[:, 0].sum())
-        posterior, loglike = classify(smoother, offsets, log_weights, logs, space)
-        return refit(posterior), posterior, loglike
-
-    first, trace, longest = refit(np.ascontiguousarray(posterior)), [], 4.0
+    em = PanelEM(_smoother(panel, bandwidth)[0], panel.units.offsets, posterior)
+    first, trace, longest = em.state(), [], 4.0
     while True:
-        second, _, before = step(first)
-        third, posterior, after = step(second)
+        second, before = em.step(first)
+        third, after = em.step(second)
         trace += [before, after]
         converged = bool(np.abs(third - second).sum() < tol)
         if converged or len(trace) >= maxiter:
-            return SmoothedFit(panel, bandwidth, posterior, np.array(trace), converged)
+            record = np.array(trace), converged
+            return SmoothedFit(panel, bandwidth, em.posterior, *record)
+
         move, bend = second - first, third - 2 * second + first
-        length = np.clip(np.linalg.norm(move) / (np.linalg.norm(bend) or 1), 1, longest)
+        length = math.sqrt(np.vdot(move, move) / (np.vdot(bend, bend) or 1))
+        length = min(max(length, 1), longest)
         leap = np.maximum(first + length * (2 * move + length * bend), 0.1 * third)
-        landing, _, loglike = step(leap)
+        landing, loglike = em.step(leap)
         if loglike >= after:
             first, longest = landing, longest * (4 if length == longest else 1)
             trace.append(loglike)
@@ -154,14 +145,17 @@ def search(
         starts = [posterior_under(spectral(view), view)]
     except ValueError:  # too few eigenvalues, which the likelihood can do without
         starts = []
-    rough = [
-        climb(view, bandwidth, start, max(tol, _ROUGH), maxiter)
-        for start in [*starts, *_splits(view, k)]
-    ]
+    rough = in_threads(
+        lambda start: climb(view, bandwidth, start, max(tol, _ROUGH), maxiter),
+        [*starts, *_splits(view, k)],
+    )
     ends = np.array([fit.trace[-1] for fit in rough])
     # The first that is as good as any, so that rounding error does not choose.
     best = rough[np.argmax(ends > ends.max() - 1e-3)]
-    start = best.posterior if view is panel else posterior_under(best, panel)
+    start = best.posterior
+    if view is not panel:  # the units seen stand for all, in the first M step
+        start = np.full((k, count), 0.01 / k)
+        start[:, chosen] += 0.99 * best.posterior * count / chosen.size
     fit = climb(panel, bandwidth, start, tol, maxiter)
     lags = np.sort(ends)[::-1] - ends.max()
     distinct = -np.diff(lags, prepend=np.inf) > 0.05

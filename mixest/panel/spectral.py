@@ -15,8 +15,9 @@ import numpy as np
 
 from mixest._checks import plural
 from mixest._kernels.jacobi import joint_diagonalize
+from mixest._kernels.panel import other_pairs
 from mixest._typing import Floats, Indices
-from mixest.panel.basis import Basis
+from mixest.panel.basis import Basis, Runs
 from mixest.panel.data import Panel
 from mixest.panel.fit import PanelFit
 from mixest.panel.moments import Moments
@@ -71,15 +72,16 @@ class SpectralFit(PanelFit):
 
     @cached_property
     def tilts(self) -> Floats:
-        tilts = np.ones((len(self.directions), self.panel.codes.size))
-        if len(tilts) == 1:  # a tilt would only add noise
-            return tilts
-        for cells, units, features in self.basis.features(self.panel):
-            z = self.directions @ features
-            others = units.per_cell(units.sums(z)) - z
-            products = others**2 + z**2 - units.per_cell(units.sums(z**2))
-            count = (units.lengths - 1.0) * (units.lengths - 2)
-            tilts[:, cells] = products / units.per_cell(count)
+        shape = len(self.directions), self.panel.codes.size
+        if shape[0] == 1:  # a tilt would only add noise
+            return np.ones(shape)
+
+        def fill(runs: Runs) -> None:
+            for cells, units, features in runs:
+                tilts[:, cells] = other_pairs(self.directions @ features, units.offsets)
+
+        tilts = np.empty(shape)
+        self.basis.over_runs(self.panel, fill)
         return tilts
 
     @cached_property
@@ -95,11 +97,10 @@ class SpectralFit(PanelFit):
 
     def evidence(self, panel: Panel) -> Floats:
         places = self.basis.places(self.panel, panel)
-        return np.hstack(
-            [
-                units.sums(np.log(self.relative_densities(places[cells])))
-                for cells, units in panel.units.chunks()
-            ]
+        return panel.units.by_chunks(
+            lambda cells, units: units.sums(
+                np.log(self.relative_densities(places[cells]))
+            )
         )
 
     def reordered(self, order: Indices) -> Self:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mixest._kernels.smoother import Smoother
+from mixest._kernels.spem import iterate
 from mixest._typing import Flags, Floats
 from mixest.base.binning import evenly_binned
 from mixest.base.sample import Tally
@@ -49,26 +49,17 @@ def solve(
     # These bins are a quarter of the smoother's step, and add nothing to its error.
     view = evenly_binned(tally, bandwidth / 12)
     points, near = view.points, _within_reach(view.points, pilot)
-    posterior = pilot.posterior(points)
-    moments = np.array([np.ones_like(points), near, near * points]) * view.counts
-    previous, locations = np.full(2 * len(posterior), np.inf), pilot.locations
-    for iteration in range(maxiter + 1):  # noqa: B007
-        held, held_near, totals = np.einsum("an,cn->ac", moments, posterior)
-        weights = held / view.nobs
-        locations = np.divide(
-            totals, held_near, out=locations.copy(), where=held_near > 0
-        )
-        smoother = Smoother((points - locations[:, None]).ravel(), bandwidth)
-        masses = smoother.spread((posterior * view.counts).ravel())
-
-        current = np.concatenate([weights, locations / pilot.scale])
-        if converged := bool(np.abs(current - previous).max() < tol):
-            break
-        previous = current
-        posterior = smoother.gather(smoother.blur(masses, 2)).reshape(posterior.shape)
-        posterior *= weights[:, None]
-        posterior /= posterior.sum(axis=0)
-
+    weights, locations, smoother, masses, iterations, converged = iterate(
+        points,
+        np.ascontiguousarray(view.counts),
+        view.counts * near,
+        pilot.posterior(points),
+        pilot.locations,
+        pilot.scale,
+        bandwidth,
+        tol,
+        maxiter,
+    )
     fit = SymmetricFit(weights, locations, symmetric_normals(smoother, masses))
     n_far = float(view.counts[~near].sum())
-    return FixedPoint(fit.ordered(), iteration, converged, n_far)
+    return FixedPoint(fit.ordered(), iterations, converged, n_far)

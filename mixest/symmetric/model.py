@@ -6,6 +6,7 @@ from typing import Any, Self
 from numpy.typing import ArrayLike
 
 from mixest._checks import check_integer
+from mixest._threads import threads
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
 from mixest.base.sample import Sample
 from mixest.symmetric.fit import param_names
@@ -73,6 +74,7 @@ class SymmetricMixture(MixtureModel):
         cov_type: str | None = None,
         maxiter: int | None = None,
         tol: float = 1e-8,
+        n_jobs: int | None = 1,
     ) -> SymmetricMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -99,6 +101,9 @@ class SymmetricMixture(MixtureModel):
         tol : float, default 1e-8
             Stop when the gradient function is at most `tol` * n, or when the kernel
             estimator's weights, and its locations in pilot scales, move by less.
+        n_jobs : int, default 1
+            Threads for a large sample or many starts; -1 for all cores. The results
+            are the same for any number.
 
         Returns
         -------
@@ -126,7 +131,8 @@ class SymmetricMixture(MixtureModel):
             start_params,
             {"min_scale": min_scale, "bandwidth": bandwidth},
         )
-        found = estimate(self._sample, self._k, options)
+        with threads(n_jobs):
+            found = estimate(self._sample, self._k, options)
         results = SymmetricMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))
         return results

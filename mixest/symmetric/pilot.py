@@ -14,6 +14,8 @@ _STEPS = 50
 _MAX_SUBSETS = 56
 _TAIL_LEVELS = np.array([0.01, 0.99])
 _TAIL_WEIGHT = 0.05
+# Few resamples overturn a larger lead in log-likelihood.
+_CONTENDS = 15
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,22 @@ def pilots(view: Tally, k: int, step: float) -> list[Pilot]:
 
 def best_pilot(view: Tally, starts: Floats, step: float) -> Pilot:
     """The best end of EM from `starts`, each a row of weights and one of locations."""
+    ends, scores = _climb(view, starts, step)
+    weights, locations, scales = ends[scores.argmax()]
+    return Pilot(weights, locations, scales[0])
+
+
+def contenders(view: Tally, k: int, step: float) -> Floats:
+    """As starts: the best pilot, and the others that a resample might prefer."""
+    parent = pilots(view, k - 1, step)[-1] if k > 1 else None
+    starts = location_starts(view, k, parent and (parent.weights, parent.locations))
+    ends, scores = _climb(view, starts, step)
+    order = np.argsort(-scores, kind="stable")
+    is_new = -np.diff(scores[order], prepend=np.inf) > 0.1
+    return ends[order[is_new & (scores[order] > scores.max() - _CONTENDS)], :2]
+
+
+def _climb(view: Tally, starts: Floats, step: float) -> tuple[Floats, Floats]:
     points = view.points
     spread = points[-1 - points.size // 4] - points[points.size // 4]
     # A point mass of over four fifths would take the scale to zero.
@@ -51,9 +69,7 @@ def best_pilot(view: Tally, starts: Floats, step: float) -> Pilot:
     ends, loglikes = student_em(
         points, view.counts, np.concatenate([starts, scales], axis=1), floor, _STEPS
     )
-    scores = loglikes + np.log(ends[:, 0]).sum(axis=1)
-    weights, locations, scales = ends[scores.argmax()]
-    return Pilot(weights, locations, scales[0])
+    return ends, loglikes + np.log(ends[:, 0]).sum(axis=1)
 
 
 def location_starts(

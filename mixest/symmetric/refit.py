@@ -1,20 +1,22 @@
 """Simulate from a fitted symmetric mixture, and refit blocks of samples."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from mixest._checks import plural
-from mixest.base.binning import resolutions
+from mixest._typing import Floats
+from mixest.base.binning import binned, resolutions
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
 from mixest.inference.refits import NormalRefits, stacked
 from mixest.inference.samples import Samples
-from mixest.symmetric import scale_mixture
+from mixest.symmetric import kernel, scale_mixture
 from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.options import Options
-from mixest.symmetric.pilot import pilots
+from mixest.symmetric.pilot import best_pilot, contenders, pilots
 
 
 def replication(sample: Sample, fit: SymmetricFit, options: Options) -> Replication:
@@ -39,14 +41,28 @@ class Refitter:
     reference: SymmetricFit
 
     def __call__(self, samples: Samples) -> NormalRefits:
-        k, fits = self.reference.weights.size, []
-        for points, counts in zip(samples.points, samples.counts, strict=True):
-            sample = self.sample.like(points, counts)
-            solution = (
-                solve(sample, k, self.options) if sample.tally.points.size > k else None
+        rows = zip(samples.points, samples.counts, strict=True)
+        return self.collect([self._refit(self.sample.like(*row)) for row in rows])
+
+    def _refit(self, sample: Sample) -> SymmetricFit | None:
+        k, options = self.reference.weights.size, self.options
+        if sample.tally.points.size <= k:
+            return None
+        if options.method == "kernel" and options.start is None:
+            view, bandwidth = binned(sample.tally, VIEW_SIZE), options.length_in(sample)
+            assert bandwidth
+            pilot = best_pilot(view, self._pilot_starts, sample.step)
+            found = kernel.solve(
+                sample.tally, pilot, bandwidth, options.tol, options.maxiter
             )
-            fits.append(solution.fit if solution and solution.converged else None)
-        return self.collect(fits)
+            return found.fit if found.converged else None
+        solution = solve(sample, k, options)
+        return solution.fit if solution.converged else None
+
+    @cached_property
+    def _pilot_starts(self) -> Floats:
+        view = binned(self.sample.tally, VIEW_SIZE)
+        return contenders(view, self.reference.weights.size, self.sample.step)
 
     def collect(self, attempts: list[SymmetricFit | None]) -> NormalRefits:
         fits, k = [fit for fit in attempts if fit], self.reference.weights.size

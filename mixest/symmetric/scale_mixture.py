@@ -6,12 +6,14 @@ that term, heavy tails often cost a component, spent on a few outlying points.
 
 import math
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mixest._typing import Floats
 from mixest.base.information import likelihood_covariance
 from mixest.base.sample import Tally
+from mixest.base.starts import climb_all
 from mixest.symmetric.cnm import Climb, Problem, pack
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.pilot import Pilot, location_starts
@@ -81,9 +83,8 @@ def search(
 def _maxima(problem: Problem, guesses: Floats, maxiter: int) -> list[Maximum]:
     """A heat with three atoms each, and then the full climb from the best."""
     k = problem.k
-    ends, loglikes, _ = problem.climber(guesses, 1e-4, min(_HEAT_STEPS, maxiter)).climb(
-        guesses
-    )
+    climber = partial(problem.climber, guesses, 1e-4, min(_HEAT_STEPS, maxiter))
+    ends, loglikes = climb_all(climber, guesses)
     scores = loglikes + np.log(ends[:, 0, :k]).sum(axis=1)
     least = scores.max() - 3 - _HEAT_MARGIN * problem.view.nobs
     maxima: list[Maximum] = []

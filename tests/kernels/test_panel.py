@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose
 from scipy.stats import ortho_group
 
 from mixest._kernels.jacobi import joint_diagonalize
-from mixest._kernels.panel import pair_means, triple_total, unit_sums
+from mixest._kernels.panel import pair_means, triple_means, triple_total, unit_sums
 from mixest.panel.data import Units
 
 RNG = np.random.default_rng(0)
@@ -33,7 +33,7 @@ def test_moment_arrays_match_enumeration(width, vector_path):
 def test_triple_means_match_enumeration():
     features = RNG.normal(1, 1, (3, UNITS.offsets[-1]))
     expected = [each[0, 1, 2] for each in enumerated(features, 3)]
-    assert_allclose(UNITS.triple_means(*features), expected, atol=1e-13)
+    assert_allclose(triple_means(*features, UNITS.offsets), expected, atol=1e-13)
 
 
 def test_offsets_must_span_the_measurements():

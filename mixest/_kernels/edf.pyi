@@ -1,0 +1,6 @@
+from mixest._typing import Floats
+
+def tails(mixtures: Floats, points: Floats) -> Floats: ...
+def edf_statistics(
+    counts: Floats, nobs: float, log_below: Floats, log_above: Floats
+) -> dict[str, Floats]: ...
