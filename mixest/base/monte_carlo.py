@@ -34,12 +34,15 @@ class MonteCarloResults:
         A row for each replication that succeeded, indexed by its number.
     n_failed : int
         Replications left out because the estimator failed.
+    n_warned : int
+        Replications that were kept, and in which mixest doubted the fit.
     notes : list of str
     """
 
     table: pd.DataFrame
     estimates: pd.DataFrame
     n_failed: int
+    n_warned: int
     notes: list[str]
 
     @property
@@ -174,5 +177,6 @@ def monte_carlo(
         pd.DataFrame(performance(stacked, values), labels),
         pd.DataFrame(stacked[:, 0], list(kept), labels),
         len(failures),
+        doubtful,
         notes,
     )

@@ -89,6 +89,10 @@ class MixtureResults(ABC):
         mean, variance, *shape = self.dist._moments()
         return (mean, variance, shape[0], shape[1] + 3) if shape else (mean, variance)
 
+    def _small_samples(self) -> dict[str, float]:
+        """The effective sample size of each parameter whose interval needs a t law."""
+        return {}
+
     def _extra_panels(self) -> dict[str, "Panel"]:
         """More panels for `plot_diagnostics`."""
         return {}
@@ -246,7 +250,8 @@ class MixtureResults(ABC):
         """Confidence intervals at level 1 - `alpha`, in columns 0 and 1.
 
         Those of weights are built on the logit scale, and those of variances on the
-        log scale, so that they stay in range. After a bootstrap they are all
+        log scale, so that they stay in range. Those of a small normal component may
+        use Student's t, and the summary then says so. After a bootstrap they are all
         percentile intervals. NaN where `bse` is.
         """
         ends = self._parameter_table(alpha).to_numpy()[:, -2:]
@@ -288,7 +293,8 @@ class MixtureResults(ABC):
         errors = np.sqrt(variances)
         z = wald.z_values(names, values, errors)
         if draws is None:
-            lower, upper = wald.intervals(names, values, errors, alpha).T
+            sizes = self._small_samples()
+            lower, upper = wald.intervals(names, values, errors, alpha, sizes).T
         else:
             percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
             lower, upper = np.where(np.isnan(errors), np.nan, percentiles)

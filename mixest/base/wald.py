@@ -1,11 +1,11 @@
 """Intervals and tests from an estimate and its covariance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
-from scipy.special import expit, logit, ndtri
+from scipy.special import expit, logit, ndtri, stdtrit
 
 from mixest._typing import Flags, Floats
 
@@ -31,10 +31,21 @@ def z_values(names: Sequence[str], values: Floats, errors: Floats) -> Floats:
 
 
 def intervals(
-    names: Sequence[str], values: Floats, errors: Floats, alpha: float
+    names: Sequence[str],
+    values: Floats,
+    errors: Floats,
+    alpha: float,
+    sizes: Mapping[str, float],
 ) -> Floats:
-    """Normal intervals, on the logit scale for weights and log scale for variances."""
-    reach = np.outer(errors, [1, -1]) * ndtri(alpha / 2)
+    """On the logit scale for weights, and the log scale for variances.
+
+    A parameter in `sizes` is treated as the mean of that many normal observations
+    would be, by Student's t. The rest have normal intervals.
+    """
+    points = np.full(len(names), ndtri(alpha / 2))
+    for name, size in sizes.items():
+        points[names.index(name)] = stdtrit(size - 1, alpha / 2) / (1 - 1 / size) ** 0.5
+    reach = np.outer(errors * points, [1, -1])
     values = values[:, None]
     bounds = values + reach
     with np.errstate(divide="ignore", over="ignore", invalid="ignore"):

@@ -9,6 +9,7 @@ from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.refit import replication
+from mixest.normal.small_samples import effective_sizes
 
 if TYPE_CHECKING:
     from mixest.normal.model import NormalMixture
@@ -52,6 +53,9 @@ class NormalMixtureResults(MixtureResults):
         grid = self._estimate.settings.get("grid")
         return None if grid is None else grid.copy()
 
+    def _small_samples(self) -> dict[str, float]:
+        return effective_sizes(self._estimate, self._errors, self.nobs)
+
     def _replication(self) -> Replication:
         return replication(self.model._sample, self.model._layout, self._estimate)
 
@@ -67,4 +71,6 @@ class NormalMixtureResults(MixtureResults):
             rows += [("Decay", self.decay), ("Distance", self.objective)]
         if self.grid is not None:
             rows += [("Grid Points", self.grid.size), ("Distance", self.objective)]
+        if self._small_samples():
+            rows.append(("Intervals", "small-sample t"))
         return "Normal Mixture Results", rows

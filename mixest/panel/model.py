@@ -364,8 +364,8 @@ class PanelMixture(MixtureModel):
     def test_rank(self, rank: int) -> HypothesisTest:
         """Test that there are `rank` components, against more. This needs no fit.
 
-        It is the test of Kleibergen and Paap on the matrix of pair moments, whose rank
-        is the number of components. `rank` may be from 1 to `degree`.
+        It is the score test of Kleibergen and Paap on the matrix of pair moments, whose
+        rank is the number of components. `rank` may be from 1 to `degree`.
 
         Examples
         --------

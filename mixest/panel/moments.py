@@ -15,7 +15,9 @@ from mixest.panel.data import Panel
 class Moments:
     """Means of the features at one, two and three distinct times: a, A* and the A_j.
 
-    `pair_cov` is the covariance of the stacked columns of `pairs`.
+    `pair_cov` is the covariance of the stacked columns of `pairs`, about zero. Where
+    the rank is tested they have mean zero, so the statistic has the score form, which
+    holds its level better than Wald's.
     """
 
     singles: Floats
@@ -44,9 +46,8 @@ class Moments:
         singles, pairs, triples, products = (np.sum(part, axis=0) for part in parts)
         entries = np.zeros((width, width), dtype=int)
         entries[upper] = entries.T[upper] = np.arange(pairs.size)
-        cov = (products - np.outer(pairs, pairs)) / count
         stacked = np.ix_(entries.ravel(), entries.ravel())
-        return cls(singles, pairs[entries], triples, cov[stacked])
+        return cls(singles, pairs[entries], triples, products[stacked] / count)
 
     @property
     def eigenvalues(self) -> Floats:

@@ -17,7 +17,7 @@ from mixest.panel.moments import Moments
 _LEVEL = 0.05
 _SIGNIFICANT_Z = 3.5
 # With fewer units for each restriction, the rank test rejects too often.
-_UNITS_PER_RESTRICTION = 25
+_UNITS_PER_RESTRICTION = 50
 
 
 def rank_p_value(moments: Moments, rank: int) -> float:
@@ -55,7 +55,8 @@ def on_test_size(count: int, df: int) -> Iterator[Note]:
     if count < _UNITS_PER_RESTRICTION * df:
         yield Note(
             f"With {plural(count, 'unit')} for {plural(df, 'restriction')}, the rank "
-            "test rejects too often. A lower degree helps.",
+            "test rejects too often; or, with under three units for each, hardly ever. "
+            "A lower degree helps.",
             "remark",
         )
 

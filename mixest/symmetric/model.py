@@ -92,9 +92,10 @@ class SymmetricMixture(MixtureModel):
             least half the resolution; ``"undersmooth"`` halves that.
         start_params : array_like, optional
             One start, in the order of ``params``, in place of the default search.
-        cov_type : {"oim", "opg", "robust", "bootstrap", "none"}, optional
-            By default the observed information for ``"scale_mixture"``. ``"kernel"``
-            has only the bootstrap: 199 draws with a fixed seed, made on first use.
+        cov_type : {"opg", "oim", "robust", "bootstrap", "none"}, optional
+            By default the outer product of scores for ``"scale_mixture"``, which covers
+            better than the observed information. ``"kernel"`` has only the bootstrap:
+            199 draws with a fixed seed, made on first use.
         maxiter : int, optional
             The most passes: by default 100 for ``"scale_mixture"``, and 5000 for
             ``"kernel"``.

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixest._checks import plural
+from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.notes import largest_heap, nearest_value, on_size
 from mixest.base.sample import Sample
@@ -13,6 +14,9 @@ from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint
 from mixest.symmetric.pilot import Pilot
 from mixest.symmetric.scale_mixture import Maximum
+
+# Observations at each location, for analytic intervals to cover.
+_ENOUGH = 60
 
 
 def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
@@ -39,6 +43,15 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
         yield Note(
             f"The data have a point mass: {heap}. Every component has the same law, so "
             "none can be that mass alone. Consider modelling it apart from the rest."
+        )
+
+
+def on_coverage(held: Floats) -> Iterator[Note]:
+    if held.min() < _ENOUGH:
+        yield Note(
+            f"With only {held.min():.0f} observations at a location, these intervals "
+            "are short: 95% ones cover about 90% of the time. Use bootstrap().",
+            "remark",
         )
 
 

@@ -23,7 +23,7 @@ from mixest.symmetric.fit import SymmetricFit, param_names
 TUNINGS = {"scale_mixture": "min_scale", "kernel": "bandwidth"}
 _MAXITERS = {"scale_mixture": 100, "kernel": 5000}
 _COV_TYPES = {
-    "scale_mixture": ("oim", "opg", "robust", "bootstrap", "none"),
+    "scale_mixture": ("opg", "oim", "robust", "bootstrap", "none"),
     "kernel": ("bootstrap", "none"),
 }
 

@@ -1,6 +1,7 @@
 """Put a solution into the data's units, with its errors and its notes."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -60,4 +61,6 @@ def _errors(solution: Solution, sample: Sample, k: int, cov_type: str) -> Errors
     problem = Problem(sample.tally, k, solution.tuning)
     cov = scale_mixture.covariance(problem, solution.fit, cov_type)
     units = np.repeat([1, sample.scale], [k - 1, k])
-    return analytic_errors(cov_type, cov * units * units[:, None], param_names(k))
+    errors = analytic_errors(cov_type, cov * units * units[:, None], param_names(k))
+    caveat = notes.on_coverage(sample.nobs * solution.fit.weights)
+    return replace(errors, notes=(*errors.notes, *caveat))

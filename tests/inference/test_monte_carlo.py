@@ -43,6 +43,7 @@ def test_truth_by_name_and_doubts_are_counted_not_raised():
     everything = monte_carlo(ten_normals, estimator, [0.5, 3, 3, 4, 4], reps=8, rng=0)
     assert_allclose(study.estimates, everything.estimates[truth.index])
     assert "Kept 8 fits that raised a warning." in study.notes
+    assert study.n_warned == 8
     assert max(map(len, str(everything.summary()).splitlines())) <= 80
 
 

@@ -274,3 +274,22 @@ def test_a_restricted_fit_above_the_free_one_is_flagged():
         )
     assert results.weights[1] == pytest.approx(np.mean(RETURNS == 0), abs=1e-4)
     assert any("not nested" in str(warning.message) for warning in caught)
+
+
+def test_a_small_sample_of_one_law_gets_students_exact_interval():
+    x = np.random.default_rng(0).normal(size=12)
+    results = NormalMixture(x, 1).fit()
+    expected = stats.ttest_1samp(x, 0).confidence_interval(0.9)
+    assert_allclose(results.conf_int(0.1).loc["mean[0]"], expected)
+    assert "small-sample t" in str(results.summary())
+
+
+def test_only_the_small_component_has_its_intervals_widened():
+    rng = np.random.default_rng(0)
+    large, small = rng.normal(size=200), rng.normal(50, 1, 15)
+    results = NormalMixture(np.append(large, small)).fit()
+    intervals = results.conf_int()
+    expected = stats.ttest_1samp(small, 0).confidence_interval()
+    assert_allclose(intervals.loc["mean[1]"], expected)
+    expected = stats.norm.interval(0.95, large.mean(), large.std() / 200**0.5)
+    assert_allclose(intervals.loc["mean[0]"], expected)

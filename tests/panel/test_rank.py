@@ -81,16 +81,15 @@ def test_bad_input_is_refused(change, message):
         mixest.kleibergen_paap(**arguments | change)
 
 
-def test_rank_test_is_walds_on_the_projected_pairs():
+def test_rank_test_is_the_score_test_on_the_projected_pairs():
     y = experiment_1(500)
     x = np.polynomial.legendre.legvander(y, 4) * np.sqrt(np.arange(5) + 0.5)
     pairs = np.einsum("nsi,ntj,st->nij", x, x, 1 - np.eye(4)) / 12
     values, vectors = np.linalg.eigh(pairs.mean(axis=0))
     small = vectors[:, np.abs(values).argsort()[:2]]
     vech = (small.T @ pairs @ small)[:, [0, 0, 1], [0, 1, 1]]
-    expected = (
-        500 * vech.mean(0) @ np.linalg.solve(np.cov(vech.T, ddof=0), vech.mean(0))
-    )
+    # N times the uncentred R-squared from regressing ones on the scores.
+    expected = 500 - np.linalg.lstsq(vech, np.ones(500))[1][0]
     test = mixest.PanelMixture(y, degree=4, support=(-1, 1)).test_rank(3)
     assert (test.statistic, test.df) == (pytest.approx(expected), 3)
     assert (

@@ -194,3 +194,11 @@ def test_bad_arguments(arguments, message):
 def test_no_information_criteria():
     with pytest.raises(ValueError, match="'cv', 'lrt'"):
         mixest.SymmetricMixture(ELBOW).select_components(criterion="bic")
+
+
+@pytest.mark.parametrize(("size", "is_noted"), [(100, True), (500, False)])
+def test_short_intervals_in_a_small_sample_are_noted(size, is_noted):
+    results = fit(separated(size))
+    assert results.cov_type == "opg"
+    assert any("are short" in note for note in results.notes) == is_noted
+    assert not any("are short" in note for note in results.bootstrap(9, rng=0).notes)

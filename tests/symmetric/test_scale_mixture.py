@@ -34,7 +34,8 @@ def test_one_atom_is_the_normal_fit_with_equal_variances():
     results = SymmetricMixture(ELBOW).fit()
     normal = mixest.NormalMixture(ELBOW, constraint="equal_variances").fit()
     assert_allclose(results.params, normal.params[:3], rtol=1e-7)
-    assert_allclose(results.bse, normal.bse[:3], rtol=1e-6)
+    errors = results.model.fit(cov_type="oim").bse
+    assert_allclose(errors, normal.bse[:3], rtol=1e-6)
 
 
 def test_elbow_with_five_outliers():
