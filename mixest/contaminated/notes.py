@@ -67,6 +67,13 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
             f"The shape is at its cap of {MAX_SHAPE:g}, and has no standard error. The "
             "Pareto component is a spike on a few close values, not a tail."
         )
+    if law.given is not None:
+        yield Note("The threshold was given, and so has no standard error.", "remark")
+    if threshold < 1e-10 * abs(sample.center):
+        yield Note(
+            "The threshold is too small beside the middle of the data to be computed "
+            "accurately. Consider a model for the logarithms."
+        )
     coarseness = 0.5 * sample.resolution * shape / threshold
     if coarseness > 0.05 and law.given is None:
         yield Note(

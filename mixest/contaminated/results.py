@@ -196,20 +196,25 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
     """
 
     @property
+    def _law(self) -> ParetoLaw:
+        assert isinstance(self.model._law, ParetoLaw)
+        return self.model._law
+
+    @property
     def _starts(self) -> list[Start]:
         """Stored on another machine, a threshold may miss its datum by a last digit."""
         points, starts = self._problem.tally.points, []
         for start in super()._starts:
             threshold, shape = start.law
-            datum = points[:-1].searchsorted(threshold - 1e-14 * abs(threshold))
+            slack = min(1e-14 * abs(threshold), 0.1 * (threshold - self._law.origin))
+            datum = points[:-1].searchsorted(threshold - slack)
             starts.append(replace(start, law=(min(threshold, points[datum]), shape)))
         return starts
 
     @cached_property
     def _threshold_profile(self) -> ThresholdProfile:
-        law = self.model._law
-        assert isinstance(law, ParetoLaw)
-        return ThresholdProfile.through(self._maxima(), self._problem.tally, law.origin)
+        tally, origin = self._problem.tally, self._law.origin
+        return ThresholdProfile.through(self._maxima(), tally, origin)
 
     def _parameter_table(self, alpha: float) -> pd.DataFrame:
         table = super()._parameter_table(alpha)

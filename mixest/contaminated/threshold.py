@@ -107,13 +107,13 @@ class ThresholdProfile:
     ) -> "ThresholdProfile":
         """The highest of the slides from these maxima. Each is a lower bound."""
         heights = np.array([fit.law[0] - origin for fit in fits])
-        low = origin + heights.min() / 2
+        low = max(origin + heights.min() / 2, math.nextafter(origin, math.inf))
         high = min(origin + 2 * heights.max(), highest_threshold(tally))
         high = max(high, *(fit.law[0] for fit in fits))
         data = tally.points[slice(*tally.points.searchsorted([low, high]))]
         # A gap below a maximum may be long, and the curve there is not straight.
         below = origin + np.outer(heights, 1 - np.geomspace(1e-4, 0.5, 60))
-        edges = np.unique(np.concatenate([data, below.ravel(), [low, high]]))
+        edges = np.unique(np.concatenate([data, below[below > low], [low, high]]))
 
         starts, ends = np.full((2, edges.size - 1), -np.inf)
         for fit in fits:

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
+from mixest._kernels import sums
 from mixest._kernels.ascent import Climber
 from mixest._kernels.likelihood import Likelihood, log_density
 from mixest.normal.layout import Layout
@@ -75,3 +76,15 @@ def test_log_density_matches_twin(vector_path, k):
     expected = np.logaddexp.reduce(twins.log_terms(x, mixture), axis=1)
     assert_allclose(log_density(x, mixture), expected, rtol=1e-13)
     assert_allclose(log_density(np.array([np.inf, np.nan]), mixture), [-np.inf, np.nan])
+
+
+def test_a_sample_in_parts_has_the_same_sums(vector_path, monkeypatch):
+    monkeypatch.setattr(sums, "LEAST_SHARD", 100)
+    rng = np.random.default_rng(0)
+    x, counts = np.sort(rng.normal(size=1001)), rng.integers(1, 4, 1001) * 1.0
+    mixture = np.array([[0.4, 0.6], [-0.5, 0.7], [0.8, 1.3]])
+    likelihood = Likelihood(x, counts, 2)
+    found = *likelihood.derivatives(mixture), likelihood.outer_product(mixture)
+    expected = twins.likelihood_derivatives(x, counts, mixture)
+    assert likelihood(mixture) == pytest.approx(twins.loglike(x, counts, mixture))
+    assert_allclose(np.vstack(found), np.vstack(expected), rtol=1e-9)

@@ -5,9 +5,12 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.stats import ortho_group
 
+from mixest._kernels import panel_em
 from mixest._kernels.jacobi import joint_diagonalize
 from mixest._kernels.panel import pair_means, triple_means, triple_total, unit_sums
+from mixest._kernels.smoother import Smoother
 from mixest.panel.data import Units
+from tests import twins
 
 RNG = np.random.default_rng(0)
 UNITS = Units.of_lengths(RNG.integers(3, 7, 300))
@@ -71,3 +74,16 @@ def test_rotations_descend_to_a_minimum():
     for _ in range(20):
         q, r = np.linalg.qr(found + 1e-3 * RNG.normal(size=(4, 4)))
         assert off(q * np.sign(r.diagonal())) > trace[-1]
+
+
+@pytest.mark.parametrize("k", [1, 3, 6])
+def test_em_step_matches_dense_quadrature(k, vector_path, monkeypatch):
+    monkeypatch.setattr(panel_em, "LEAST_SHARD", 100)
+    scores = RNG.normal(size=(700, 3))
+    start = RNG.dirichlet(np.ones(k), 700)
+    smoother = Smoother(scores.ravel() + 10, 0.3)
+    em = panel_em.PanelEM(smoother, np.arange(0, 2101, 3), start.T)
+    _, loglike = em.step(em.state())
+    posterior, expected = twins.panel_em(scores, start, 0.3, 1)
+    assert_allclose(em.posterior.T, posterior, atol=1e-3)
+    assert loglike == pytest.approx(expected, rel=1e-5)

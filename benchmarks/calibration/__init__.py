@@ -1,0 +1,1 @@
+"""The coverage of intervals and the level of tests."""

@@ -1,0 +1,206 @@
+"""How often each test rejects a true null at 5%, in 1,000 samples.
+
+A bootstrap test makes 19 draws: its level at 5% is much the same with any number that
+is one short of a multiple of 20.
+"""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+import mixest
+from benchmarks.calibration.coverage import mean_and_variance, z_scores
+from benchmarks.command import Row, Run, command
+from benchmarks.papers import huang_wang_wang_jin, xiang_yao_seo
+from benchmarks.papers.bonhomme_jochmans_robin import EXPERIMENTS
+from benchmarks.papers.klar_meintanis import draw
+from benchmarks.papers.xu_knight import CASES
+from mixest._typing import Floats
+
+LEVEL, SLACK, DRAWS = 0.05, 0.02, 19
+STATISTICS = ["ecf", "cvm", "ad", "ks", "watson"]
+
+Sampler = Callable[[np.random.Generator], Any]
+
+
+def rejected(
+    run: Run, design: str, sampler: Sampler, p_values: Callable[..., Any], size: int = 1
+) -> list[str]:
+    """`p_values` takes a sample, and a generator for any draws."""
+    study = run.study(
+        design,
+        lambda rng: (sampler(rng), rng.spawn(1)[0]),
+        lambda case: np.ravel(p_values(*case)),
+        np.zeros(size),
+    )
+    shares = (study.estimates <= LEVEL).mean().round(3)
+    return [
+        f"{100 * share:.1f}"
+        if abs(share - LEVEL) < SLACK + 1e-9
+        else f"**{100 * share:.1f}**"
+        for share in shares
+    ]
+
+
+def normals(k: int = 2, constraint: str | None = None) -> Callable[[Floats], Any]:
+    return partial(mixest.NormalMixture, k_components=k, constraint=constraint)
+
+
+EQUAL_MEANS = normals(constraint="equal_means")
+STUDENT, BUNCHED = xiang_yao_seo.Design("III", 300), huang_wang_wang_jin.Design
+
+# The design's name and sampler, the model, and its method.
+FITS = [
+    *(("A1", CASES["A1"], normals(), m) for m in ("mle", "cecf", "decf", "mgf")),
+    ("B2, equal variances", CASES["B2"], normals(2, "equal_variances"), "moments"),
+    ("HT 0.2 3, n = 1,000", partial(draw, "HT 0.2 3", 1000), EQUAL_MEANS, "moments"),
+    ("HT 0.2 3, n = 100", partial(draw, "HT 0.2 3", 100), EQUAL_MEANS, "mle"),
+    ("HT 0.5 2, n = 100", partial(draw, "HT 0.5 2", 100), EQUAL_MEANS, "mle"),
+    ("III, n = 300", STUDENT, mixest.SymmetricMixture, "scale_mixture"),
+    ("III, n = 300", STUDENT, mixest.SymmetricMixture, "kernel"),
+    ("Pareto, t, 400, .25", BUNCHED("t", 400, 0.25), mixest.ParetoMixture, "smoothed"),
+    (
+        "Pareto, normal, 400, .25",
+        BUNCHED("normal", 400, 0.25),
+        mixest.ParetoMixture,
+        "normal",
+    ),
+    (
+        "z-scores, known N(0, 1)",
+        z_scores,
+        partial(mixest.ContaminatedMixture, component=stats.norm()),
+        "smoothed",
+    ),
+]
+
+
+def fit_p_values(model: Any, method: str, x: Floats, rng: Any) -> pd.Series:
+    results = model(x).fit(method, cov_type="none")
+    return results.test_goodness_of_fit(STATISTICS, reps=DRAWS, rng=rng).pvalue
+
+
+def fit(run: Run) -> Iterator[Row]:
+    for name, sampler, model, method in run.some(FITS):
+        found = rejected(run, name, sampler, partial(fit_p_values, model, method), 5)
+        cells = dict(zip(STATISTICS, found, strict=True))
+        yield {"Design": name, "Method": method, **cells}
+
+
+def order(model: Any, x: Floats, rng: Any) -> float:
+    return model(x).fit(cov_type="none").test_components(reps=DRAWS, rng=rng).pvalue
+
+
+def rank(k: int, y: Floats, rng: Any) -> float:
+    return mixest.PanelMixture(y, k).test_rank(k).pvalue
+
+
+def hansen(y: Floats, rng: Any) -> float:
+    """Experiment 1's middle component is Beta(5, 4), with a known third moment."""
+    law = stats.beta(5, 4, -1, 2)
+    third = law.stats("s") * law.std() ** 3
+
+    def moments(y: Floats, params: Floats) -> list[Floats]:
+        return [*mean_and_variance(y, params), (y - params[0]) ** 3 - third]
+
+    results = mixest.PanelMixture(y, 3).fit(cov_type="robust")
+    return results.gmm(moments, [y.mean(), y.var()], 1).j_test.pvalue
+
+
+def wald(hypothesis: str, x: Floats, rng: Any) -> float:
+    return mixest.NormalMixture(x).fit().wald_test(hypothesis).pvalue
+
+
+def matrices(rng: np.random.Generator) -> Floats:
+    """200 observations of a 3 by 4 matrix, whose mean has rank 1."""
+    return np.outer([1, 2, 3], [1, -1, 1, 2]) / 4 + rng.normal(size=(200, 3, 4))
+
+
+def rank_of_mean(sample: Floats, rng: Any) -> float:
+    cov = np.cov(sample.mT.reshape(len(sample), -1).T) / len(sample)
+    return mixest.kleibergen_paap(sample.mean(axis=0), cov, 1).pvalue
+
+
+# The test's name, the design's name and sampler, and the p-value.
+OTHERS = [
+    ("test_components", "A1", CASES["A1"], partial(order, normals())),
+    (
+        "test_components",
+        "One normal law, n = 100",
+        lambda rng: rng.normal(size=100),
+        partial(order, normals(1)),
+    ),
+    (
+        "test_components",
+        "Symmetric, III, n = 100",
+        xiang_yao_seo.Design("III", 100),
+        partial(order, mixest.SymmetricMixture),
+    ),
+    *(
+        (
+            "test_rank",
+            f"Experiment {number}, N = {count:,}",
+            partial(experiment.sample, count),
+            partial(rank, experiment.k),
+        )
+        for number, experiment in EXPERIMENTS.items()
+        for count in (500, 1000, 2500)
+    ),
+    ("kleibergen_paap", "A 3 by 4 mean of rank 1, n = 200", matrices, rank_of_mean),
+    ("j_test", "Experiment 1, N = 1,000", partial(EXPERIMENTS[1].sample, 1000), hansen),
+    *(
+        ("wald_test", f"{name}, {hypothesis}", CASES[name], partial(wald, hypothesis))
+        for name, hypothesis in (
+            ("A2", "mean[0] = -3"),
+            ("B1", "sigma2[0] = sigma2[1]"),
+            ("B2", "mean[1] = 4"),
+        )
+    ),
+]
+
+
+def others(run: Run) -> Iterator[Row]:
+    for test, name, sampler, p_value in run.some(OTHERS):
+        (cell,) = rejected(run, name, sampler, p_value)
+        yield {"Test": f"`{test}`", "Design": name, "Rejected": cell}
+
+
+# Each takes a generator and a size. The first two are the paper's backgrounds.
+SMOOTH_LAWS: dict[str, Callable[..., Floats]] = {
+    "normal": lambda rng, n: BUNCHED("normal", n, 0)(rng),
+    "t": lambda rng, n: BUNCHED("t", n, 0)(rng),
+    "lognormal": lambda rng, n: rng.lognormal(size=n),
+    "lognormal less 1": lambda rng, n: rng.lognormal(size=n) - 1,
+    "HS 0.3 4": lambda rng, n: draw("HS 0.3 4", n, rng),
+}
+JUMPING_LAWS: dict[str, Callable[..., Floats]] = {
+    "Power: t, weight .25": lambda rng, n: BUNCHED("t", n, 0.25)(rng),
+    "Power: t, weight .05": lambda rng, n: BUNCHED("t", n, 0.05)(rng),
+}
+
+
+def jump_p_value(at: float | None, x: Floats, rng: Any) -> float:
+    return mixest.ParetoMixture(x).test_jump(at, reps=DRAWS, rng=rng).pvalue
+
+
+def jump(run: Run) -> Iterator[Row]:
+    columns = {
+        "n = 400": (400, None),
+        "n = 2,000": (2000, None),
+        "At 0.1, n = 400": (400, 0.1),
+    }
+    for name, law in run.some((SMOOTH_LAWS | JUMPING_LAWS).items()):
+        row: Row = {"Law": name}
+        for label, (n, at) in columns.items():
+            (cell,) = rejected(run, name, partial(law, n=n), partial(jump_p_value, at))
+            row[label] = cell if name in SMOOTH_LAWS else cell.strip("*")
+        yield row
+
+
+TABLES = {"fit": fit, "jump": jump, "others": others}
+
+if __name__ == "__main__":
+    command("levels", __doc__, TABLES)
