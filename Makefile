@@ -4,8 +4,11 @@ BIN := $(VENV)/bin
 KERNELS := $(wildcard $(addprefix mixest/_kernels/*.,pyx pxd h))
 # The extra whose rpy2 suits this R; empty if there is no R.
 R_EXTRA := $(shell Rscript -e 'cat(if (getRversion() < "4.5") "r-legacy" else "r")' 2>/dev/null)
+PAPERS := xu_knight klar_meintanis xiang_yao_seo huang_wang_wang_jin \
+	bonhomme_jochmans_robin
 
-.PHONY: demo test lint docs figures bench clean
+.PHONY: demo test lint docs figures bench replicate calibrate robustness sanitize \
+	installs lowest clean
 
 demo: $(VENV)/.built
 	$(BIN)/mixest demo
@@ -27,7 +30,28 @@ figures: $(VENV)/.built
 	$(BIN)/python docs/_figures.py
 
 bench: $(VENV)/.built $(VENV)/.bench
-	$(BIN)/python -m benchmarks $(ARGS)
+	@$(BIN)/python -m benchmarks.speed $(ARGS)
+
+replicate: $(VENV)/.built
+	@set -e; for paper in $(PAPERS); do \
+		$(BIN)/python -m benchmarks.papers.$$paper $(ARGS); done
+
+calibrate: $(VENV)/.built
+	@$(BIN)/python -m benchmarks.calibration.coverage $(ARGS)
+	@$(BIN)/python -m benchmarks.calibration.levels $(ARGS)
+
+robustness: $(VENV)/.built
+	@$(BIN)/python -m benchmarks.robustness $(ARGS)
+
+# These three work on a copy of the files that git tracks, outside the checkout.
+sanitize: $(VENV)/.installed
+	.ci/sanitize $(BIN)/python $(ARGS)
+
+installs:
+	.ci/installs $(PYTHON) $(or $(ARGS),wheel sdist git)
+
+lowest:
+	.ci/lowest $(PYTHON) $(ARGS)
 
 clean:
 	rm -rf build $(VENV)/.installed mixest/_kernels/*.so

@@ -16,12 +16,20 @@ RUNTIME = "mixest._kernels._cyutility"
 VECTOR_FLAGS = ["-O3", "-fno-trapping-math", "-fno-math-errno", "-fopenmp-simd"]
 NO_DEBUG_INFO = ["-g0"]  # halves the build time
 
+# For `make sanitize`. Python's own -fwrapv would hide an overflow.
+CHECKED = bool(os.environ.get("MIXEST_SANITIZE"))
+SANITIZERS = ["-fsanitize=address,undefined,float-cast-overflow"]
+CHECKED_FLAGS = [*SANITIZERS, "-fno-sanitize-recover=all", "-fno-wrapv", "-O1", "-g1"]
+
 
 class BuildKernels(build_ext):
     def build_extensions(self) -> None:
         if self.compiler.compiler_type != "msvc":
             for extension in self.extensions:
                 extension.extra_compile_args += VECTOR_FLAGS + NO_DEBUG_INFO
+                if CHECKED:
+                    extension.extra_compile_args += CHECKED_FLAGS
+                    extension.extra_link_args += SANITIZERS
         super().build_extensions()
 
 
@@ -44,9 +52,9 @@ setup(
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
-            "boundscheck": False,
+            "boundscheck": CHECKED,
             "wraparound": False,
-            "initializedcheck": False,
+            "initializedcheck": CHECKED,
             "cdivision": True,
             "auto_pickle": False,
         },

@@ -6,11 +6,12 @@ starts climb on the full sample, and are ranked by the same rule.
 """
 
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
 import mixest
-from benchmarks.harness import header, row
+from benchmarks.command import Row, Run, command
 from mixest._typing import Floats
 from mixest.normal import mle
 
@@ -42,20 +43,31 @@ def random_starts(rng: np.random.Generator, model: mixest.NormalMixture) -> Floa
     return np.stack([rng.dirichlet(np.ones(shape[1]), STARTS), means, spread * sds], 1)
 
 
-def main() -> None:
+def search(run: Run) -> Iterator[Row]:
     rng, leads = np.random.default_rng(2026), defaultdict(list)
-    for _ in range(PROBLEMS):
+    for _ in run.some(range(PROBLEMS)):
         model, true_k = random_problem(rng)
         sample, layout = model._sample, model._layout
         fit = mle.maximize(
             sample, layout, mle.Survey.of(sample, layout, 1000), 1e-14, 1000
         )
         best = fit.landscape.explore(random_starts(rng, model), 200).scores[0]
-        leads["more than the truth" if layout.k > true_k else "no more"].append(
+        leads[f"{'More' if layout.k > true_k else 'No more'} than the truth"].append(
             fit.score - best
         )
-    header("Components", "Problems", "Better", "Same", "Worse", "Worse by over 1")
     for name, values in sorted(leads.items(), reverse=True):
         lead = np.array(values)
-        counts = [lead > 0.01, abs(lead) <= 0.01, lead < -0.01, lead < -1]
-        row(name, lead.size, *np.sum(counts, axis=1))
+        yield {
+            "Components fitted": name,
+            "Problems": lead.size,
+            "Better": np.sum(lead > 0.01),
+            "Same": np.sum(abs(lead) <= 0.01),
+            "Worse": np.sum(lead < -0.01),
+            "Worse by over 1": np.sum(lead < -1),
+        }
+
+
+TABLES = {"search": search}
+
+if __name__ == "__main__":
+    command("optimum", __doc__, TABLES)

@@ -10,7 +10,6 @@ from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.symmetric import notes, scale_mixture
-from mixest.symmetric.cnm import Problem
 from mixest.symmetric.estimators import Solution, solve
 from mixest.symmetric.fit import param_names
 from mixest.symmetric.options import TUNINGS, Options
@@ -58,7 +57,7 @@ def _errors(solution: Solution, sample: Sample, k: int, cov_type: str) -> Errors
         return None
     if cov_type == "none":
         return Errors(cov_type, np.full((2 * k - 1,) * 2, np.nan))
-    problem = Problem(sample.tally, k, solution.tuning)
+    problem = scale_mixture.whole_problem(sample.tally, k, solution.tuning)
     cov = scale_mixture.covariance(problem, solution.fit, cov_type)
     units = np.repeat([1, sample.scale], [k - 1, k])
     errors = analytic_errors(cov_type, cov * units * units[:, None], param_names(k))

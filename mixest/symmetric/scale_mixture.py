@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.base.binning import evenly_binned
 from mixest.base.information import likelihood_covariance
 from mixest.base.sample import Tally
 from mixest.base.starts import climb_all
@@ -27,6 +28,8 @@ _FINALISTS = 4
 # More atoms than the heat's three could gain no more than this, for each observation.
 _HEAT_MARGIN = 0.02
 _SEARCH_TOLERANCE, _SEARCH_PASSES = 1e-5, 15
+# Bins this narrow move an observation's log density by under 1e-11.
+_BINS_PER_MIN_SCALE = 128
 
 
 @dataclass(frozen=True)
@@ -107,6 +110,10 @@ def _alike(first: Floats, second: Floats, k: int, tolerance: float) -> bool:
     return bool(np.abs(moves).max() < tolerance * first[2, 0])
 
 
+def whole_problem(tally: Tally, k: int, min_scale: float) -> Problem:
+    return Problem(evenly_binned(tally, min_scale / _BINS_PER_MIN_SCALE), k, min_scale)
+
+
 def refine(
     packed: Floats,
     views: list[Tally],
@@ -116,10 +123,10 @@ def refine(
     maxiter: int,
 ) -> Maximum:
     """Follow a fit through each view to the last."""
-    for view in views:
-        climb = Problem(view, k, min_scale).maximize(packed, tol, maxiter)
-        packed = climb.packed
-    return Maximum(climb, k)
+    for view in views[:-1]:
+        packed = Problem(view, k, min_scale).maximize(packed, tol, maxiter).packed
+    problem = whole_problem(views[-1], k, min_scale)
+    return Maximum(problem.maximize(packed, tol, maxiter), k)
 
 
 def lead(orders: list[list[Maximum]]) -> float:

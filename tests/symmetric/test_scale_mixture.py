@@ -18,6 +18,7 @@ SAMPLES = {
     "cauchy": (student(2000, 1), 2),
     "outlier": (np.r_[student(300, None), 1e8], 2),
     "three views": (student(20_000, 3), 2),
+    "only bins": (student(80_000, 3), 2),
 }
 every_sample = pytest.mark.parametrize(("x", "k"), SAMPLES.values(), ids=SAMPLES)
 
@@ -81,6 +82,7 @@ def test_the_gradient_certifies_the_scale_distribution(x, k):
     assert_allclose(results.gradient(grid), gradient, atol=1e-9 * x.size)
     assert_allclose(results.gradient(results.scales), 0, atol=1e-6 * x.size)
     assert results.llf == pytest.approx(np.log(density).sum(), rel=1e-12)
+    assert results.objective == pytest.approx(results.llf, abs=1e-11 * x.size)
 
 
 @every_sample

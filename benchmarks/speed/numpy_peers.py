@@ -1,13 +1,11 @@
-"""The characteristic function kernels, against NumPy."""
+"""What a careful user would write in NumPy, for jobs that no package does."""
 
 import numpy as np
 from scipy import optimize
 
 import mixest
-from benchmarks.harness import duration, header, overlapping, ratio, row, timed
 from mixest._typing import Floats
-
-DECAY = 1.0
+from tests import twins
 
 
 def blocked_pair_sum(x: Floats, decay: float, rows: int = 8) -> float:
@@ -63,22 +61,37 @@ def closed_form_fit(x: Floats, decay: float) -> mixest.NormalMixtureDistribution
     )
 
 
-def main() -> None:
-    header("Job", "mixest", "NumPy", "Ratio", "Agreement")
-    x = overlapping(1_000_000)
-    ours, results = timed(lambda: mixest.NormalMixture(x).fit("cecf", decay=DECAY))
-    theirs, dist = timed(lambda: closed_form_fit(x, DECAY))
-    row(
-        "CECF at a fixed decay, n = 1,000,000",
-        *(duration(ours), duration(theirs), ratio(theirs, ours)),
-        f"log-likelihoods {results.llf:.2f} and {dist.logpdf(x).sum():.2f}",
-    )
+def double_sum_test(x: Floats, rng: np.random.Generator, a: float = 1.0) -> float:
+    """Klar and Meintanis's test of equal variances, by moments, as they write it."""
 
-    x = overlapping(20_000)
-    ours, value = timed(lambda: mixest.ecf.pair_sum(x, DECAY))
-    theirs, expected = timed(lambda: blocked_pair_sum(x, DECAY))
-    row(
-        "`pair_sum`, n = 20,000",
-        *(duration(ours), duration(theirs), ratio(theirs, ours)),
-        f"relative difference {abs(value / expected - 1):.0e}",
-    )
+    def fit(x: Floats) -> tuple[Floats, Floats, float]:
+        z = (x - x.mean()) / x.std()
+        k3, k4 = np.mean(z**3), np.mean(z**4) - 3
+        u = np.roots([2, 0, k4, -(k3**2)]).real.max()
+        offsets = k3 / (2 * u) + np.array([-1, 1]) * np.sqrt((k3 / (2 * u)) ** 2 + u)
+        weights = np.abs(offsets[::-1]) / np.ptp(offsets)
+        return weights, x.mean() + x.std() * offsets, x.var() * (1 - u)
+
+    def statistic(x: Floats) -> float:
+        weights, means, v = fit(x)
+        data = np.exp(-((x[:, None] - x) ** 2) / (4 * a)).sum() / (x.size * a**0.5)
+        model = (
+            weights @ np.exp(-((means[:, None] - means) ** 2) / (4 * (a + v))) @ weights
+        )
+        cross = np.sum(np.exp(-((x[:, None] - means) ** 2) / (4 * a + 2 * v)) @ weights)
+        return data + x.size * model / (a + v) ** 0.5 - 2 * cross / (a + v / 2) ** 0.5
+
+    weights, means, v = fit(x)
+    draws = [
+        statistic(rng.normal(rng.choice(means, x.size, p=weights), v**0.5))
+        for _ in range(999)
+    ]
+    return (1 + np.sum(np.array(draws) >= statistic(x))) / 1000
+
+
+def dense_weight(x: Floats, threshold: float, bandwidth: float) -> float:
+    """Two profiles over the centre, as the two-step bandwidth needs, and no search."""
+    centers = np.linspace(*np.quantile(x, [0.15, 0.85]), 17)
+    for _ in range(2):
+        weight, *_ = twins.smoothed_fit(x, bandwidth, centers, threshold=threshold)
+    return weight

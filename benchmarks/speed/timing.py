@@ -1,4 +1,4 @@
-"""Timing, tables and calls to R."""
+"""Timing, in Python and in R."""
 
 import platform
 import shutil
@@ -6,9 +6,7 @@ import statistics
 import subprocess
 import tempfile
 import time
-import tracemalloc
-from collections.abc import Callable, Mapping
-from functools import partial
+from collections.abc import Callable
 from pathlib import Path
 from typing import TypeVar
 
@@ -18,7 +16,6 @@ from mixest._kernels.vector import active_path
 from mixest._typing import Floats
 
 Result = TypeVar("Result")
-Sampler = Callable[[int], Floats]
 
 # Like `timed`, in R: `job` returns one number.
 _R_TIMER = """
@@ -79,43 +76,4 @@ def duration(seconds: float) -> str:
 
 
 def ratio(slow: float, fast: float) -> str:
-    return f"{slow / fast:,.{0 if slow > 10 * fast else 1}f}x"
-
-
-def header(*cells: str) -> None:
-    row(*cells)
-    row(*["---"] * len(cells))
-
-
-def row(*cells: object) -> None:
-    print("|", " | ".join(map(str, cells)), "|", flush=True)
-
-
-def growth(jobs: Mapping[str, tuple[Callable[[Floats], object], Sampler]]) -> None:
-    """The time and peak memory of each job, on ever more data from its sampler."""
-    header("Method", "n", "Time", "Growth", "Peak memory", "Growth")
-    for name, (fit, sampler) in jobs.items():
-        last = None
-        for n in (10_000, 100_000, 1_000_000):
-            job = partial(fit, sampler(n))
-            seconds, _ = timed(job)
-            tracemalloc.start()
-            job()
-            _, peak = tracemalloc.get_traced_memory()
-            tracemalloc.stop()
-            slower, larger = map(ratio, (seconds, peak), last) if last else ("", "")
-            row(
-                name,
-                f"{n:,}",
-                duration(seconds),
-                slower,
-                f"{peak / 1e6:.1f} MB",
-                larger,
-            )
-            last = seconds, peak
-
-
-def overlapping(n: int) -> Floats:
-    """Draws from .4 N(0, 1) + .6 N(3, 1.5^2)."""
-    rng = np.random.default_rng(0)
-    return np.where(rng.random(n) < 0.4, rng.normal(0, 1, n), rng.normal(3, 1.5, n))
+    return f"{slow / fast:,.{0 if slow > 10 * fast else 1}f}\N{MULTIPLICATION SIGN}"
