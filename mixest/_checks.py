@@ -134,8 +134,8 @@ def as_params(params: Any, argument: str, names: Sequence[str]) -> Floats:
 
 def check_choice(value: Choice, argument: str, choices: Collection[Any]) -> Choice:
     if not (isinstance(value, Hashable) and value in choices):
-        listed = ", ".join(map(repr, choices))
-        raise ValueError(f"{argument} is {value!r}; choose one of {listed}.")
+        offered = ", ".join(map(repr, choices))
+        raise ValueError(f"{argument} is {value!r}; choose one of {offered}.")
     return value
 
 
@@ -186,6 +186,17 @@ def check_cov_type(cov_type: str | None, method: str, offered: Sequence[str]) ->
     """The first that is offered is the default."""
     cov_type = offered[0] if cov_type is None else cov_type
     return check_choice(cov_type, f"For method {method!r}, cov_type", offered)
+
+
+def check_omitted(method: str, **arguments: Any) -> None:
+    for name, value in arguments.items():
+        if value is not None:
+            raise ValueError(f"{name} does not apply to method={method!r}; omit it.")
+
+
+def listed(value: Any) -> Any:
+    """One value as a list of one; anything else as it is."""
+    return [value] if np.isscalar(value) else value
 
 
 def plural(count: SupportsFloat, noun: str) -> str:

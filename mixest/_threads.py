@@ -5,6 +5,8 @@ are the same for any number of threads.
 """
 
 import numbers
+import threading
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -18,6 +20,7 @@ Result = TypeVar("Result")
 _MAX_SHARDS = 16
 
 _pool: ContextVar[ThreadPoolExecutor | None] = ContextVar("pool", default=None)
+_FILTERS_IN_USE = threading.Lock()
 
 
 def check_jobs(n_jobs: Any) -> int | None:
@@ -69,3 +72,14 @@ def shards(size: int, least: int) -> list[slice]:
     count = min(max(size // least, 1), _MAX_SHARDS)
     ends = [size * i // count for i in range(count + 1)]
     return [slice(start, stop) for start, stop in pairwise(ends)]
+
+
+@contextmanager
+def quietened(modules: str) -> Iterator[None]:
+    """Ignore the warnings of the modules that match this pattern.
+
+    Filters are shared by all threads, so this takes turns, and hides no one else's.
+    """
+    with _FILTERS_IN_USE, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", module=modules)
+        yield

@@ -211,10 +211,14 @@ class MixtureModel(ABC):
         return []
 
 
-def check_size(sample: Sample, k: int, n_params: int, is_k_fixed: bool = False) -> None:
-    """Refuse more components than the limit, or than the data can support."""
+def check_limit(k: int) -> None:
     if k > MAX_COMPONENTS:
         raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
+
+
+def check_size(sample: Sample, k: int, n_params: int, is_k_fixed: bool = False) -> None:
+    """Refuse more components than the limit, or than the data can support."""
+    check_limit(k)
     distinct = sample.tally.points.size
     if sample.nobs <= n_params or distinct <= k:
         raise ValueError(

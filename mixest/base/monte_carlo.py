@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from mixest._checks import as_finite, check_fraction, plural
+from mixest._checks import as_finite, check_fraction, listed, plural
 from mixest._typing import Seed
 from mixest.inference.draws import Plan, run_blocks
 from mixest.inference.simulation import Study, performance
@@ -137,7 +137,7 @@ def monte_carlo(
             "lambda rng: law.rvs(100, rng=rng) and lambda x: NormalMixture(x).fit()."
         )
     given: Any = pd.Series(truth) if isinstance(truth, Mapping) else truth
-    values = as_finite([given] if np.isscalar(given) else given, "truth")
+    values = as_finite(listed(given), "truth")
     named = isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex)
     names = tuple(given.index) if named else None
     study = Study(

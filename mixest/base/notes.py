@@ -1,5 +1,6 @@
 """Caveats that apply to every family."""
 
+import math
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -31,6 +32,26 @@ def on_size(component: int, held: float, least: int = _SMALL) -> Iterator[Note]:
         yield Note(
             f"Component {component} holds only {held:.1f} observations, so its "
             "standard errors and intervals are unreliable."
+        )
+
+
+def on_lone_value(component: int, value: float, consequence: str = "") -> Note:
+    return Note(
+        f"Component {component} rests on one observation, the value {value:.6g}"
+        f"{consequence and ': '}{consequence}. Check that value, or try fewer "
+        "components."
+    )
+
+
+def on_fewer(loglikes: Floats, nobs: float, per_component: int) -> Iterator[Note]:
+    """Whether each component earns BIC's price. `loglikes` are with 1, 2, ..."""
+    price = 0.5 * per_component * math.log(nobs)
+    best = 1 + int(np.argmax(loglikes - price * np.arange(loglikes.size)))
+    if best < loglikes.size:
+        yield Note(
+            f"The data fit about as well with {plural(best, 'component')}, which BIC "
+            f"prefers. If that many are enough, the parameters of {loglikes.size} are "
+            "not identified and their standard errors are unreliable."
         )
 
 

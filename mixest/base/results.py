@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
-from mixest._checks import as_column, check_fraction
+from mixest._checks import as_column, check_fraction, listed
 from mixest._typing import Floats, Seed
 from mixest.base import resampling, storage, wald
 from mixest.base.estimate import Errors, Estimate, Note
@@ -459,8 +459,8 @@ class MixtureResults(ABC):
         if endog is None:
             values, index = self.model._sample.endog, self.model._sample.index
         else:
-            given: Any = [endog] if np.isscalar(endog) else endog
-            column, _ = complete_rows(as_column(given, "endog"), self.model._missing)
+            given = as_column(listed(endog), "endog")
+            column, _ = complete_rows(given, self.model._missing)
             values, index = column.values, column.index
         joint = self._log_densities(values)
         with np.errstate(divide="ignore"):

@@ -1,8 +1,6 @@
 """Any continuous scipy law as the parametric component."""
 
 import math
-import threading
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cached_property
@@ -11,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mixest._kernels.contaminated import Part
+from mixest._threads import quietened
 from mixest._typing import Floats
 from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant, rough_background
@@ -28,7 +27,6 @@ _CENTERS = np.array([0.02, 0.15, 0.5, 0.85, 0.98])
 _LEAST_HELD = 3
 # A shape beyond this is on its way to infinity.
 _RUNAWAY = 1e5
-_FILTERS_IN_USE = threading.Lock()
 
 
 def is_leaner(fit: Fit, other: Fit) -> bool:
@@ -38,9 +36,7 @@ def is_leaner(fit: Fit, other: Fit) -> bool:
 
 @contextmanager
 def _scipy_quietened() -> Iterator[None]:
-    """Filters are shared by all threads: take turns, and hide no one else's."""
-    with _FILTERS_IN_USE, warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.filterwarnings("ignore", module=f"scipy|{__name__}")
+    with quietened(f"scipy|{__name__}"), np.errstate(all="ignore"):
         yield
 
 

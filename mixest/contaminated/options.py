@@ -11,6 +11,7 @@ from mixest._checks import (
     check_cov_type,
     check_length,
     check_maxiter,
+    check_omitted,
     check_positive,
     check_shrinkage,
 )
@@ -49,8 +50,8 @@ def check_options(
     tol: float,
 ) -> Options:
     check_choice(method, "method", methods)
-    if method == "normal" and bandwidth is not None:
-        raise ValueError("bandwidth does not apply to method='normal'; omit it.")
+    if method == "normal":
+        check_omitted(method, bandwidth=bandwidth)
     length, shrinkage = None, check_shrinkage(bandwidth)
     if not (bandwidth is None or isinstance(bandwidth, str)):
         length = check_length(bandwidth, "bandwidth", sample.scale) / sample.scale

@@ -2,10 +2,10 @@
 
 import datetime
 import io
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
+from mixest._threads import quietened
 from mixest.io.options import Options, Row, name_key
 
 
@@ -15,7 +15,7 @@ def read_rows(data: bytes, options: Options, wanted: Sequence[str]) -> list[Row]
 
     try:
         # It warns of styles and extensions that have no bearing on the values.
-        with warnings.catch_warnings(action="ignore"):
+        with quietened("openpyxl"):
             book = openpyxl.load_workbook(
                 io.BytesIO(data), read_only=True, data_only=True
             )

@@ -1,6 +1,5 @@
 """When not to trust a fitted normal mixture, in words."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -9,7 +8,7 @@ from scipy.special import chdtrc
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
-from mixest.base.notes import nearest_value, on_size
+from mixest.base.notes import nearest_value, on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample
 from mixest.normal.layout import Layout
 from mixest.normal.mle import Survey
@@ -46,10 +45,7 @@ def on_components(
                 if rests
                 else "its standard errors mean little"
             )
-            yield Note(
-                f"Component {i} rests on one observation, the value {value:.6g}: "
-                f"{consequence}. Check that value, or try fewer components."
-            )
+            yield on_lone_value(i, value, consequence)
         elif rests and method == "mle" and not sample.step:
             yield Note(
                 f"Component {i} is a point mass: {plural(count, 'observation')} equal "
@@ -122,18 +118,9 @@ def on_order(
     """Whether BIC prefers fewer components. `score` improves on the survey's best."""
     if layout.k == 1 or layout.fixed:
         return
-    per_component = 3 if layout.constraint is None else 2
-    price = 0.5 * per_component * math.log(survey.views[0].nobs)
     scores = np.array([maxima.scores[0] for maxima in survey.orders])
     scores[-1] = scores[-1] if score is None else score
-    best = int(np.argmax(scores - price * np.arange(layout.k)))
-    if best + 1 < layout.k:
-        yield Note(
-            f"The data fit about as well with {plural(best + 1, 'component')}, which "
-            f"BIC prefers. If that many are enough, the weights, means and variances "
-            f"of {layout.k} are not identified and their standard errors are "
-            "unreliable."
-        )
+    yield from on_fewer(scores, survey.views[0].nobs, 2 if layout.constraint else 3)
 
 
 def on_nesting(loglike: float, unrestricted: float) -> Iterator[Note]:

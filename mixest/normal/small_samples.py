@@ -17,7 +17,8 @@ _METHODS = ("mle", "decf")
 def effective_sizes(estimate: Estimate, errors: Errors, nobs: int) -> dict[str, float]:
     if estimate.method not in _METHODS or errors.draws is not None:
         return {}
-    names, sizes = estimate.names, {}
+    names = estimate.names
+    sizes: dict[str, float] = {}
     for i, weight in enumerate(estimate.weights):
         variance = "sigma2" if "sigma2" in names else f"sigma2[{i}]"
         place = names.index(variance)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import ndtr, ndtri
 
-from mixest._checks import as_finite, check_fraction
+from mixest._checks import as_finite, check_fraction, listed
 from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
@@ -21,7 +21,7 @@ def check_start(start_params: Any) -> pd.Series:
     given = (
         pd.Series(start_params) if isinstance(start_params, Mapping) else start_params
     )
-    values = as_finite([given] if np.isscalar(given) else given, "start_params")
+    values = as_finite(listed(given), "start_params")
     if not values.size:
         raise ValueError("start_params is empty; give a value for each parameter.")
     if isinstance(given, pd.Series) and not isinstance(given.index, pd.RangeIndex):

@@ -14,7 +14,7 @@ from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
 from mixest.base.labels import decode_index, decode_label, encode_index
-from mixest.base.model import MAX_COMPONENTS, MixtureModel, warn_of_doubts
+from mixest.base.model import MixtureModel, check_limit, warn_of_doubts
 from mixest.base.sample import Sample
 from mixest.base.selection import ComponentSelection
 from mixest.panel import notes
@@ -146,8 +146,7 @@ class PanelMixture(MixtureModel):
     def _specify(self, k: int, highest_rank: int | None = None) -> None:
         name, degree, support = self._given_basis
         distinct = self._panel.levels.size
-        if k > MAX_COMPONENTS:
-            raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
+        check_limit(k)
         degree = degree or min(
             max(_DEFAULT_DEGREE, (highest_rank or k) + 1), MAX_DEGREE
         )

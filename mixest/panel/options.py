@@ -12,6 +12,7 @@ from mixest._checks import (
     check_cov_type,
     check_integer,
     check_maxiter,
+    check_omitted,
     check_positive,
     check_shrinkage,
 )
@@ -88,16 +89,11 @@ def check_options(
 ) -> Options:
     check_choice(method, "method", _COV_TYPES)
     check_choice(weights_method, "weights_method", ("squared", "lstsq"))
-    misplaced = {
-        "spectral": {"bandwidth": bandwidth, "start_params": start_params},
-        "smoothed": {
-            "n_terms": n_terms,
-            "weights_method": None if weights_method == "squared" else weights_method,
-        },
-    }
-    for name, value in misplaced[method].items():
-        if value is not None:
-            raise ValueError(f"{name} does not apply to method={method!r}; omit it.")
+    if method == "spectral":
+        check_omitted(method, bandwidth=bandwidth, start_params=start_params)
+    else:
+        chosen = None if weights_method == "squared" else weights_method
+        check_omitted(method, n_terms=n_terms, weights_method=chosen)
     if cov_type is not None or method == "smoothed":
         cov_type = check_cov_type(cov_type, method, _COV_TYPES[method])
     is_rule = bandwidth is None or isinstance(bandwidth, str)

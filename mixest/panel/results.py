@@ -16,6 +16,7 @@ from mixest._checks import (
     check_fraction,
     check_integer,
     check_real,
+    listed,
 )
 from mixest._typing import Floats, Indices, Seed
 from mixest.base import resampling
@@ -287,7 +288,7 @@ class PanelMixtureResults(MixtureResults):
         >>> list(table.loc[1].index)
         ['mean', 'variance', 'median', 'mode', '90%']
         """
-        given: Any = [quantiles] if np.isscalar(quantiles) else quantiles
+        given = listed(quantiles)
         levels = np.array([0.5, *(check_fraction(q, "Each quantile") for q in given)])
         statistic = functionals.median_mode_and_quantiles
         values = statistic(self._laws, levels)
@@ -354,8 +355,7 @@ class PanelMixtureResults(MixtureResults):
         DataFrame
             Indexed by component and point, with columns ``coef``, ``lower``, ``upper``.
         """
-        given: Any = [points] if np.isscalar(points) else points
-        values, sample = as_finite(given, "points"), self.model._sample
+        values, sample = as_finite(listed(points), "points"), self.model._sample
         is_cdf = check_choice(kind, "kind", ("pdf", "cdf")) == "cdf"
         standard, alpha = (
             (values - sample.center) / sample.scale,

@@ -8,7 +8,13 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.notes import largest_heap, nearest_value, on_size
+from mixest.base.notes import (
+    largest_heap,
+    nearest_value,
+    on_fewer,
+    on_lone_value,
+    on_size,
+)
 from mixest.base.sample import Sample
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint
@@ -32,10 +38,7 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
         held = weight * sample.nobs
         value, count = nearest_value(sample, location)
         if count == 1 and 0.5 < held < 1.5:
-            yield Note(
-                f"Component {i} rests on one observation, the value {value:.6g}. "
-                "Check that value, or try fewer components."
-            )
+            yield on_lone_value(i, value)
         elif k > 1:
             yield from on_size(i, held)
 
@@ -56,15 +59,7 @@ def on_coverage(held: Floats) -> Iterator[Note]:
 
 
 def on_order(orders: list[list[Maximum]], nobs: int) -> Iterator[Note]:
-    """Whether each location earns BIC's price for its two parameters."""
-    loglikes = np.array([best.loglike for best, *_ in orders])
-    best = 1 + int(np.argmax(loglikes - math.log(nobs) * np.arange(len(loglikes))))
-    if best < len(loglikes):
-        yield Note(
-            f"The data fit about as well with {plural(best, 'component')}. If that "
-            f"many are enough, the weights and locations of {len(loglikes)} are not "
-            "identified and their standard errors are unreliable."
-        )
+    return on_fewer(np.array([best.loglike for best, *_ in orders]), nobs, 2)
 
 
 def on_floor(fit: SymmetricFit, min_scale: float, sample: Sample) -> Iterator[Note]:

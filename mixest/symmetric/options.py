@@ -11,6 +11,7 @@ from mixest._checks import (
     check_cov_type,
     check_length,
     check_maxiter,
+    check_omitted,
     check_positive,
     check_shrinkage,
 )
@@ -58,9 +59,7 @@ def check_options(
     tunings: dict[str, Any],
 ) -> Options:
     name = TUNINGS[check_choice(method, "method", TUNINGS)]
-    for other, value in tunings.items():
-        if other != name and value is not None:
-            raise ValueError(f"{other} does not apply to method={method!r}; omit it.")
+    check_omitted(method, **(tunings | {name: None}))
     maxiter = _MAXITERS[method] if maxiter is None else maxiter
     return Options(
         method,

@@ -35,9 +35,8 @@ class Pilot:
 def pilots(view: Tally, k: int, step: float) -> list[Pilot]:
     """The best fit with each number of components from 1 to k."""
     found: list[Pilot] = []
-    for size in range(1, k + 1):
-        parent = (found[-1].weights, found[-1].locations) if found else None
-        found.append(best_pilot(view, location_starts(view, size, parent), step))
+    while len(found) < k:
+        found.append(best_pilot(view, _starts_after(found, view), step))
     return found
 
 
@@ -50,12 +49,15 @@ def best_pilot(view: Tally, starts: Floats, step: float) -> Pilot:
 
 def contenders(view: Tally, k: int, step: float) -> Floats:
     """As starts: the best pilot, and the others that a resample might prefer."""
-    parent = pilots(view, k - 1, step)[-1] if k > 1 else None
-    starts = location_starts(view, k, parent and (parent.weights, parent.locations))
-    ends, scores = _climb(view, starts, step)
+    ends, scores = _climb(view, _starts_after(pilots(view, k - 1, step), view), step)
     order = np.argsort(-scores, kind="stable")
     is_new = -np.diff(scores[order], prepend=np.inf) > 0.1
     return ends[order[is_new & (scores[order] > scores.max() - _CONTENDS)], :2]
+
+
+def _starts_after(smaller: list[Pilot], view: Tally) -> Floats:
+    parent = (smaller[-1].weights, smaller[-1].locations) if smaller else None
+    return location_starts(view, len(smaller) + 1, parent)
 
 
 def _climb(view: Tally, starts: Floats, step: float) -> tuple[Floats, Floats]:
