@@ -11,7 +11,7 @@ import mixest
 from benchmarks.command import Row, Run, command
 from benchmarks.papers import huang_wang_wang_jin, klar_meintanis, xiang_yao_seo
 from benchmarks.papers.bonhomme_jochmans_robin import EXPERIMENTS
-from benchmarks.papers.xu_knight import CASES
+from benchmarks.papers.xu_knight import CASES, Case
 from mixest._typing import Floats
 from mixest.base.monte_carlo import MonteCarloResults
 
@@ -53,6 +53,18 @@ def normal(run: Run) -> Iterator[Row]:
         truth = 1 - share, 0, 1, sd**2
         study = run.study(law, sampler, partial(by_moments, "equal_means"), truth)
         yield {"Method": "moments", "Design": law, **cells(study)}
+
+
+def notes_overlap(x: Floats) -> list[bool]:
+    return [any("overlap" in note for note in mixest.NormalMixture(x).fit().notes)]
+
+
+def overlap(run: Run) -> Iterator[Row]:
+    for nobs in run.some((100, 400, 2000)):
+        case = Case((0.4, 0, 3, 1, 2.25), nobs)
+        study = run.study(case, case, partial(case.fit, method="mle"), case.truth)
+        noted = run.study(case, case, notes_overlap, [0]).estimates[0].mean()
+        yield {"n": nobs, **cells(study), "Overlap noted": f"{noted:.0%}"}
 
 
 def fit_symmetric(method: str, x: Floats) -> Any:
@@ -134,6 +146,7 @@ def gmm(run: Run) -> Iterator[Row]:
 
 TABLES = {
     "normal": normal,
+    "overlap": overlap,
     "scale_mixture": partial(symmetric, "scale_mixture", (100, 300, 500)),
     "kernel": partial(symmetric, "kernel", (300,)),
     "pareto": partial(pareto, "smoothed", ("normal", "t")),

@@ -22,6 +22,8 @@ from mixest.base.sample import Sample, Tally
 from mixest.inference.draws import Plan, draw_until_done
 
 LEAST_NOBS = 40
+# From this size up, a scan holds its level on steep densities too.
+_STEEP_NOBS = 2000
 
 # The widest window has up to this many times n^(2/3) observations. The share of the
 # sample in it shrinks fast enough that curvature is not taken for a jump.
@@ -178,6 +180,12 @@ def _notes(sample: Sample, jump: Jump, at: float | None) -> Iterator[Note]:
     yield Note(
         text if jump.z else "Too few values lie near the cut to show a jump.", "remark"
     )
+    if at is None and sample.nobs < _STEEP_NOBS:
+        yield Note(
+            "In a sample this small, the steep side of a smooth density can pass for a "
+            "jump, and up to triple the test's level.",
+            "remark",
+        )
     if heap := largest_heap(sample):
         yield Note(
             f"The data are heaped: {heap}. The test cannot tell a heap from a jump; if "

@@ -13,6 +13,9 @@ from mixest.base.sample import Sample
 from mixest.normal.layout import Layout
 from mixest.normal.mle import Survey
 
+# Overlapping components need the worth of this many, for normal theory to hold.
+_LABELLED = 80
+
 
 def on_layout(layout: Layout, mixture: Floats) -> Iterator[Note]:
     if not layout.fixed:
@@ -121,6 +124,19 @@ def on_order(
     scores = np.array([maxima.scores[0] for maxima in survey.orders])
     scores[-1] = scores[-1] if score is None else score
     yield from on_fewer(scores, survey.views[0].nobs, 2 if layout.constraint else 3)
+
+
+def on_overlap(weights: Floats, variances: Floats, nobs: int) -> Iterator[Note]:
+    """Weights that overlap leaves so uncertain that the likelihood is not quadratic."""
+    with np.errstate(divide="ignore"):
+        worth = np.fmin.reduce(weights * (1 - weights) / variances, initial=np.inf)
+    if worth < min(_LABELLED, 0.5 * nobs):
+        yield Note(
+            "The components overlap so much that the weights are only as well known as "
+            f"from {plural(max(round(worth), 1), 'labelled observation')}. Expect 95% "
+            "intervals to cover 90% of the time or less.",
+            "remark",
+        )
 
 
 def on_nesting(loglike: float, unrestricted: float) -> Iterator[Note]:

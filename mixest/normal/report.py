@@ -1,5 +1,7 @@
 """Put a solution into the data's units, with its errors and its notes."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from mixest.base.estimate import Errors, Estimate
@@ -28,7 +30,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         names=layout.names,
         params=layout.params(mixture, sample),
         weights=mixture[0],
-        errors=_errors(solution, holding, sample, options.cov_type),
+        errors=_errors(solution, holding, sample, options),
         df_model=layout.df,
         objective=float(solution.trace[-1]),
         converged=all(note.kind != "convergence" for note in remarks),
@@ -51,8 +53,9 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
 
 
 def _errors(
-    solution: Solution, holding: Layout, sample: Sample, cov_type: str
+    solution: Solution, holding: Layout, sample: Sample, options: Options
 ) -> Errors | None:
+    cov_type = options.cov_type
     if cov_type == "bootstrap":
         return None
     if cov_type == "none" or not holding.df:
@@ -62,4 +65,10 @@ def _errors(
     cov = (solution.covariance(holding.directions) * units * units[:, None])[rows][
         :, rows
     ]
-    return analytic_errors(cov_type, cov, holding.names, holding.fixed)
+    errors = analytic_errors(cov_type, cov, holding.names, holding.fixed)
+    if options.method in ("mgf", "moments"):  # their intervals are wide enough
+        return errors
+    weights = solution.mixture[0, :-1]
+    variances = errors.cov.diagonal()[: weights.size]
+    caveat = notes.on_overlap(weights, variances, sample.nobs)
+    return replace(errors, notes=(*errors.notes, *caveat))

@@ -85,13 +85,19 @@ def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
         remarks = [*notes.on_order(orders, sample.nobs)]
         remarks = remarks or [*on_rivals(best.loglike, np.sort(rivals)[::-1])]
         clear = is_clear(scale_mixture.lead(orders), sample.nobs * fit.weights)
+
+    def all_remarks() -> Iterator[Note]:
+        yield from remarks
+        yield from notes.on_floor(fit, min_scale, sample)
+        yield from notes.on_tails(views[0], fit)
+
     return Solution(
         fit=fit,
         tuning=min_scale,
         converged=best.climb.converged,
         iterations=best.climb.trace.size - 1,
         clear=clear,
-        notes=[*remarks, *notes.on_floor(fit, min_scale, sample)],
+        notes=all_remarks(),
         trace=best.climb.trace,
         optima=np.append(best.loglike, rivals),
         max_gradient=best.climb.max_gradient,

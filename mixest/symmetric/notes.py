@@ -15,14 +15,17 @@ from mixest.base.notes import (
     on_lone_value,
     on_size,
 )
-from mixest.base.sample import Sample
+from mixest.base.sample import Sample, Tally
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint
 from mixest.symmetric.pilot import Pilot
 from mixest.symmetric.scale_mixture import Maximum
+from mixest.symmetric.short_tails import kurtosis_score
 
-# Observations at each location, for analytic intervals to cover.
-_ENOUGH = 60
+# With fewer observations than each number at a location, the coverage of intervals.
+_COVERAGES = {60: "88%", 200: "92%"}
+# A normal law is below this once in a hundred samples.
+_SHORT = -2.33
 
 
 def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
@@ -50,11 +53,20 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
 
 
 def on_coverage(held: Floats) -> Iterator[Note]:
-    if held.min() < _ENOUGH:
+    if covers := [text for most, text in _COVERAGES.items() if held.min() < most]:
         yield Note(
-            f"With only {held.min():.0f} observations at a location, these intervals "
-            "are short: 95% ones cover about 90% of the time. Use bootstrap().",
+            f"With only {plural(held.min(), 'observation')} at a location, the "
+            f"locations' 95% intervals may cover only about {covers[0]} of the time.",
             "remark",
+        )
+
+
+def on_tails(view: Tally, fit: SymmetricFit) -> Iterator[Note]:
+    if kurtosis_score(view, fit) < _SHORT:
+        yield Note(
+            "The components have shorter tails than any normal scale mixture, which "
+            "biases the estimates and spoils their intervals. Try method='kernel', or "
+            "more components."
         )
 
 

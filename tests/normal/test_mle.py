@@ -7,7 +7,7 @@ from scipy import optimize, special, stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess3
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, EstimationWarning
 
-from mixest import NormalMixture
+from mixest import NormalMixture, NormalMixtureDistribution
 from mixest.normal.layout import CONSTRAINTS
 from tests import twins
 from tests.helpers import GALAXIES, RETURNS, WAITING, doubts_ignored, draw, fit
@@ -293,3 +293,12 @@ def test_only_the_small_component_has_its_intervals_widened():
     assert_allclose(intervals.loc["mean[1]"], expected)
     expected = stats.norm.interval(0.95, large.mean(), large.std() / 200**0.5)
     assert_allclose(intervals.loc["mean[0]"], expected)
+
+
+@pytest.mark.parametrize(
+    ("gap", "size", "expected"), [(3, 400, True), (3, 5000, False), (9, 60, False)]
+)
+def test_a_note_says_when_overlap_spoils_the_intervals(gap, size, expected):
+    law = NormalMixtureDistribution([0.4, 0.6], [0, gap], [1, 2.25])
+    x = law.ppf((np.arange(size) + 0.5) / size)
+    assert any("overlap" in note for note in NormalMixture(x).fit().notes) == expected

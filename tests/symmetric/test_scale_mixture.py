@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from statsmodels.tools.numdiff import approx_fprime, approx_hess3
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, EstimationWarning
 
 import mixest
 from mixest import SymmetricMixture
+from mixest.base.sample import Tally
+from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.short_tails import kurtosis_score
 from tests import twins
 from tests.helpers import RETURNS, doubts_ignored
 from tests.symmetric.helpers import ELBOW, fit, student
@@ -170,3 +174,17 @@ def test_more_than_three_components_are_noted():
         results.locations, np.add.outer([0, 10, 20, 30], [0, 3]).ravel(), atol=0.9
     )
     assert "only for up to three components" in results.notes[0]
+
+
+def test_short_tails_are_flagged():
+    rng = np.random.default_rng(0)
+    x = rng.uniform(-1, 1, 2000) + (rng.random(2000) < 0.7)
+    assert any("shorter tails" in note for note in fit(x).notes)
+    assert not any("shorter tails" in note for note in fit(student(2000, None)).notes)
+
+
+def test_the_kurtosis_score_of_one_component_is_that_of_jarque_and_bera():
+    x = np.sort(stats.zscore(np.random.default_rng(0).logistic(size=500)))
+    normal = SymmetricFit(np.ones(1), np.zeros(1), np.array([[1.0], [0], [1]]))
+    score = kurtosis_score(Tally.of_sorted(x, np.ones(500)), normal)
+    assert score == pytest.approx(stats.kurtosis(x) * np.sqrt(500 / 24))
