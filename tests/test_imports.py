@@ -45,7 +45,7 @@ IMPORTS = {
 }
 
 
-@pytest.mark.parametrize("part", HEIGHTS)
+@pytest.mark.parametrize("part", sorted(HEIGHTS))
 def test_a_part_imports_only_those_beneath_it(part):
     paths = [
         target.split(".")

@@ -41,7 +41,7 @@ _LEAST_STEPS = 4
 
 @dataclass(frozen=True)
 class Jump:
-    """The strongest evidence, as a signed root of the likelihood ratio, and where."""
+    """A signed root of the likelihood ratio, and where, in the data's units."""
 
     z: float
     at: float
@@ -92,15 +92,14 @@ def _windows(
     return np.concatenate(all_cuts), np.concatenate(all_reaches)
 
 
-def strongest_jump(sample: Sample, at: float | None) -> Jump | None:
-    """In the data's units. None if they are too few or too coarse to tell.
+def strongest_jump(sample: Sample, cut: float | None) -> Jump | None:
+    """At `cut`, in standard units, or anywhere. None if the data cannot tell.
 
     Positive data are taken in logs, where their density has no edge at zero.
     """
     if sample.nobs < LEAST_NOBS:
         return None
     tally, origin = sample.unrounded(), -sample.center / sample.scale
-    cut = None if at is None else (at - sample.center) / sample.scale
     in_logs = sample.tally.points[0] - 0.5 * sample.step > origin
     if in_logs:
         logs = np.log1p(tally.points / -origin)
@@ -149,7 +148,8 @@ def test_jump(
         raise ValueError(
             f"A jump cannot be seen in fewer than {LEAST_NOBS} observations."
         )
-    if (jump := strongest_jump(sample, at)) is None:
+    cut = None if at is None else (at - sample.center) / sample.scale
+    if (jump := strongest_jump(sample, cut)) is None:
         raise ValueError(
             f"The data are rounded to steps of {sample.resolution:g}, or tied, too "
             "coarsely to tell a jump from a slope."
@@ -180,14 +180,14 @@ def _notes(sample: Sample, jump: Jump, at: float | None) -> Iterator[Note]:
     yield Note(
         text if jump.z else "Too few values lie near the cut to show a jump.", "remark"
     )
+    if heap := largest_heap(sample):
+        yield Note(
+            f"The data are heaped: {heap}. The test cannot tell a heap from a jump; if "
+            "it comes from rounding, give the model that step as resolution."
+        )
     if at is None and sample.nobs < _STEEP_NOBS:
         yield Note(
             "In a sample this small, the steep side of a smooth density can pass for a "
             "jump, and up to triple the test's level.",
             "remark",
-        )
-    if heap := largest_heap(sample):
-        yield Note(
-            f"The data are heaped: {heap}. The test cannot tell a heap from a jump; if "
-            "it comes from rounding, give the model that step as resolution."
         )

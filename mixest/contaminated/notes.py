@@ -18,7 +18,7 @@ from mixest.contaminated.search import Solution
 # With fewer Pareto observations, the shape's error is over a fifth of its size.
 _FEW_PARETO = 25
 # Smooth densities seldom give so large a z at an estimated threshold, or a given one.
-_CLEAR_JUMP = (3, 2)
+_CLEAR_JUMP = (3.5, 2)
 # A background with this much of its mass in the law's middle half may hide some of it.
 _OVERLAP = 0.15
 
@@ -98,7 +98,7 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
             f"log-likelihood: {', '.join(rivals)}. If you know it, give it to the "
             "model."
         )
-    jump = strongest_jump(sample, threshold)
+    jump = strongest_jump(sample, fit.law[0])
     if jump and jump.z < _CLEAR_JUMP[law.given is not None]:
         yield Note(
             "The data show no clear jump at the threshold. A Pareto component also "

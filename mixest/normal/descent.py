@@ -25,6 +25,8 @@ from mixest.normal.mle import Survey, distinct
 VARIANCE_FLOOR = 1e-6
 
 _PARENTS = 3
+# Blurred components this close, in standard deviations, are one.
+_SAME = 1e-3
 # The steps in each heat of the search, and how many starts go on from it.
 _HEATS = ((15, 16), (60, 6), (250, 4))
 
@@ -51,6 +53,24 @@ def sharpened(mixtures: Floats, blur: float, least_variance: float) -> Floats:
     variances = np.maximum(mixtures[..., 2, :] ** 2 - blur, least_variance)
     mixtures[..., 2, :] = np.sqrt(variances)
     return mixtures
+
+
+def evenly_split(mixture: Floats) -> Floats:
+    """The same law, with any spare components as equal parts of the heaviest.
+
+    Otherwise rounding error would choose among the many ways to write it.
+    """
+    weights, means, sds = mixture
+    gaps = np.hypot(means - means[:, None], sds - sds[:, None]) / sds
+    # Each joins the heaviest that is like it.
+    hosts = np.argmax((gaps < _SAME) * weights, axis=1)
+    merged = np.bincount(hosts, weights, weights.size)
+    if merged.all():
+        return mixture
+    sharing = (merged == 0) | (np.arange(merged.size) == merged.argmax())
+    even = np.array([merged, means, sds])
+    even[:, sharing] = even[:, [merged.argmax()]] / [[sharing.sum()], [1], [1]]
+    return even
 
 
 @dataclass(frozen=True)
@@ -91,7 +111,7 @@ class Descent:
         climber = Climber(surface(self.layout.k), slots, floor, self.tol, self.maxiter)
         end, trace, converged = climber.follow(start)
 
-        end = self.layout.ordered(end)
+        end = self.layout.ordered(end if self.layout.fixed else evenly_split(end))
         on_floor = (end[2] <= floor) & (slots[2] >= 0)
         mixture = sharpened(end, blur, VARIANCE_FLOOR * self.spread)
         return Minimum(mixture, -trace, converged, on_floor, -rivals)

@@ -213,9 +213,17 @@ def test_a_clear_fit_raises_none():
 
 
 def test_skewness_alone_gives_a_weight_but_no_jump():
-    results = fit(np.random.default_rng(0).lognormal(0, 0.7, 1000))
-    assert results.weights[0] > 0.1
-    assert has_note(results, "no clear jump")
+    fits = [fit(x) for x in np.random.default_rng(0).lognormal(0, 0.7, (20, 1000))]
+    assert min(results.weights[0] for results in fits) > 0.1
+    # By chance, a few such samples do show a jump.
+    assert sum(has_note(results, "no clear jump") for results in fits) >= 15
+
+
+def test_the_note_on_the_jump_is_free_of_units(monkeypatch):
+    """Here z is 3.5 if the datum at the threshold counts as above it, or else 3.0."""
+    monkeypatch.setattr("mixest.contaminated.notes._CLEAR_JUMP", (3.2, 2))
+    x = np.random.default_rng(0).lognormal(0, 0.7, 1000)
+    assert len({len(fit(unit * x).notes) for unit in np.geomspace(0.1, 100, 8)}) == 1
 
 
 def test_shape_at_its_cap_has_no_error():

@@ -4,6 +4,7 @@ from numpy.testing import assert_allclose
 from scipy import optimize
 
 from mixest import NormalMixture, ecf
+from mixest.normal.descent import evenly_split
 from tests import twins
 from tests.helpers import RETURNS, WAITING, draw, fit, separated
 
@@ -120,3 +121,12 @@ def test_fixed_parameters():
     assert results.params["mean[0]"] == 0
     assert free.objective < results.objective < 3 * free.objective
     assert results.bse.isna().tolist() == [False, True, False, False, False]
+
+
+def test_spare_components_are_written_one_way():
+    expected = [[0.4, 0.3, 0.3], [0, 5, 5], [1, 2, 2]]
+    for weights, means, sds in (
+        ([0.4, 0.1, 0.5], [0, 5, 5], [1, 2.00001, 2]),
+        ([0.3, 0.1, 0.6], [0, 0, 5], [1, 1, 2]),
+    ):
+        assert_allclose(evenly_split(np.array([weights, means, sds])), expected)

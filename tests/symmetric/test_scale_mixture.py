@@ -22,7 +22,7 @@ SAMPLES = {
     "cauchy": (student(2000, 1), 2),
     "outlier": (np.r_[student(300, None), 1e8], 2),
     "three views": (student(20_000, 3), 2),
-    "only bins": (student(80_000, 3), 2),
+    "only bins": (student(50_000, 5), 2),
 }
 every_sample = pytest.mark.parametrize(("x", "k"), SAMPLES.values(), ids=SAMPLES)
 
