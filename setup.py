@@ -55,6 +55,7 @@ setup(
             "boundscheck": CHECKED,
             "wraparound": False,
             "initializedcheck": CHECKED,
+            "show_performance_hints": not CHECKED,
             "cdivision": True,
             "auto_pickle": False,
         },
