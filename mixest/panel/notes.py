@@ -73,7 +73,8 @@ def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
         return
     scores = dependence.standard_scores(panel)
     drift = dependence.drift(scores, units, periods)
-    if drift > _SIGNIFICANT_Z + 1 and dependence.has_disjoint_periods(scores, periods):
+    has_drift = drift > _SIGNIFICANT_Z + 1  # stricter, as the largest of several
+    if has_drift and dependence.has_disjoint_periods(scores, periods):
         yield Note(
             "The ranges of two periods do not even overlap, but the model gives them "
             "all one law. If the columns are different variables, as in a long frame, "
@@ -88,7 +89,7 @@ def on_dependence(panel: Panel, periods: Indices) -> Iterator[Note]:
             f"lags (z = {z:.1f}), where the model has none. That makes the rank test "
             "find too many components, and counts lasting shocks as types."
         )
-    if drift > _SIGNIFICANT_Z + 1:
+    if has_drift:
         yield Note(
             f"The periods differ in level (z = {drift:.1f}), but the model gives them "
             "all one law. Remove period effects first, as from_formula can."
