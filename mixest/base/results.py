@@ -97,6 +97,11 @@ class MixtureResults(ABC):
         """The effective sample size of each parameter whose interval needs a t law."""
         return {}
 
+    @cached_property
+    def _smoothing_bias(self) -> pd.Series | None:
+        """By name. No resample shows it, so percentile intervals stretch for it."""
+        return None
+
     def _extra_panels(self) -> dict[str, "Panel"]:
         """More panels for `plot_diagnostics`."""
         return {}
@@ -256,7 +261,8 @@ class MixtureResults(ABC):
         Those of weights are built on the logit scale, and those of variances on the
         log scale, so that they stay in range. Those of a small normal component may
         use Student's t, and the summary then says so. After a bootstrap they are all
-        percentile intervals. NaN where `bse` is.
+        percentile intervals, which a ``"smoothed"`` fit stretches for its bias. NaN
+        where `bse` is.
         """
         ends = self._parameter_table(alpha).to_numpy()[:, -2:]
         ends = np.delete(ends, self.k_components - 1, axis=0)
@@ -307,6 +313,9 @@ class MixtureResults(ABC):
         else:
             percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
             lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
+            if self._smoothing_bias is not None:
+                bias = self._smoothing_bias.reindex(names, fill_value=0).to_numpy()
+                lower, upper = wald.stretched(names, lower, upper, bias)
         columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
         return pd.DataFrame(columns, _index(tuple(names)), _index(_COLUMNS))
 

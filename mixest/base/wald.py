@@ -74,6 +74,18 @@ def intervals(
     return bounds
 
 
+def stretched(
+    names: Sequence[str], lower: Floats, upper: Floats, bias: Floats
+) -> tuple[Floats, Floats]:
+    """Intervals that reach further on the side away from the bias, within range."""
+    least = np.where(is_bounded(names), 0, -np.inf)
+    most = np.where(is_weight(names), 1, np.inf)
+    return (
+        np.maximum(lower - bias.clip(min=0), least),
+        np.minimum(upper - bias.clip(max=0), most),
+    )
+
+
 def linear_hypothesis(
     names: Sequence[str], params: Floats, cov: Floats, df_resid: float, hypothesis: Any
 ) -> tuple[Any, tuple[Floats, Floats]]:

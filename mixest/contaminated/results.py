@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from mixest._typing import Floats
-from mixest.base import wald
 from mixest.base.estimate import Errors, Note
 from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
@@ -137,27 +136,16 @@ class ContaminatedMixtureResults(MixtureResults):
         )
 
     @cached_property
-    def _smoothing_bias(self) -> pd.Series:
+    def _smoothing_bias(self) -> pd.Series | None:
         """How far each estimate is from that with half the bandwidth."""
+        if self.method == "normal":
+            return None
         law = self.model._law
         finer = self._problem.smoothed(0.5 * self._problem.bandwidth)
         fit = climb_from(finer, law, self._starts[:1])[0]
         bias = self.params - params_of(self.model._sample, law, fit)
         bias["weight[1]"] = -bias["weight[0]"]
         return bias.drop("threshold", errors="ignore")
-
-    def _parameter_table(self, alpha: float) -> pd.DataFrame:
-        """No resample shows the bias of smoothing, so intervals stretch for it."""
-        table = super()._parameter_table(alpha)
-        if self.method == "normal" or self._errors.draws is None:
-            return table
-        bias = self._smoothing_bias.reindex(table.index, fill_value=0)
-        names = list(table.index)
-        least = np.where(wald.is_bounded(names), 0, -np.inf)
-        most = np.where(wald.is_weight(names), 1, np.inf)
-        table["lower"] = np.maximum(table["lower"] - bias.clip(lower=0), least)
-        table["upper"] = np.minimum(table["upper"] - bias.clip(upper=0), most)
-        return table
 
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         name = type(self.model).__name__

@@ -149,13 +149,15 @@ def on_precision(variances: Floats, errors: Floats) -> Iterator[Note]:
         )
 
 
-def on_smoothing(k: int, cov_type: str) -> Iterator[Note]:
-    if k > 1 and cov_type != "none":
-        yield Note(
-            "Smoothing biases the estimates where components overlap, and the "
-            'intervals do not allow for that. Compare them with method="spectral".',
-            "remark",
+def on_smoothing(bias: Floats, errors: Floats) -> Iterator[Note]:
+    text = "The intervals are stretched to allow for the bias of smoothing."
+    if np.any(np.abs(bias) > errors):
+        text += (
+            " It exceeds a standard error here, so some may still cover only about 80% "
+            "of the time, and tests, which ignore it, reject too often. Compare the "
+            'fit with method="spectral".'
         )
+    yield Note(text, "remark")
 
 
 def on_outliers(panel: Panel) -> Iterator[Note]:

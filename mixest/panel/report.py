@@ -17,7 +17,7 @@ from mixest.panel.data import covariance_of_mean
 from mixest.panel.fit import PanelFit, param_names
 from mixest.panel.moments import Moments
 from mixest.panel.options import Options
-from mixest.panel.smoothed import SmoothedFit
+from mixest.panel.smoothed import SmoothedFit, halved
 from mixest.panel.spectral import SpectralFit
 
 
@@ -25,6 +25,12 @@ def all_params(sample: Sample, fit: PanelFit) -> Floats:
     """With the last weight, which least squares does not tie to the others."""
     means, variances = sample.in_data_units(fit.means), sample.scale**2 * fit.variances
     return np.concatenate([fit.weights, means, variances])
+
+
+def smoothing_bias(sample: Sample, fit: SmoothedFit, options: Options) -> Floats:
+    """Of `all_params`. It grows as the bandwidth squared, so halving removes 3/4."""
+    finer = halved(fit, options.tol, options.maxiter)
+    return (all_params(sample, fit) - all_params(sample, finer)) / 0.75
 
 
 def all_names(k: int) -> list[str]:
@@ -59,7 +65,7 @@ def estimate(
     if isinstance(fit, SmoothedFit):
         settings = {"bandwidth": fit.bandwidth, "posterior": fit.posterior}
         rivals = on_rivals(optima[0], optima[1:])
-        remarks = [*rivals, *remarks, *notes.on_smoothing(k, cov_type)]
+        remarks = [*rivals, *remarks]
     else:
         assert isinstance(fit, SpectralFit)
         settings = {"directions": fit.directions, "weights_method": fit.weights_method}

@@ -399,7 +399,18 @@ class PanelMixtureResults(MixtureResults):
             draws = replace(draws, values=draws.values + shift)
         names = report.all_names(k)
         errors = resampling.errors_from(draws, kind, names, self._estimate, self.nobs)
+        if (bias := self._smoothing_bias) is not None:
+            caveat = notes.on_smoothing(bias.to_numpy(), errors.cov.diagonal() ** 0.5)
+            errors = replace(errors, notes=(*errors.notes, *caveat))
         return replace(report.without_last_weight(errors, k), source=(kind, plan))
+
+    @cached_property
+    def _smoothing_bias(self) -> pd.Series | None:
+        fit, k = self._laws.fit, self.k_components
+        if not isinstance(fit, SmoothedFit) or k == 1:
+            return None
+        bias = report.smoothing_bias(self.model._sample, fit, self._options)
+        return pd.Series(bias, report.all_names(k))
 
     def _replication(self) -> NoReturn:
         raise ValueError(

@@ -107,6 +107,11 @@ def climb(
     return SmoothedFit(panel, bandwidth, em.posterior, trace, converged)
 
 
+def halved(fit: SmoothedFit, tol: float, maxiter: int) -> SmoothedFit:
+    """The nearby maximum at half the bandwidth."""
+    return climb(fit.panel, fit.bandwidth / 2, softened(fit.posterior), tol, maxiter)
+
+
 def posterior_under(fit: PanelFit, panel: Panel) -> Floats:
     """Softened, so that EM can move any unit."""
     joint = fit.evidence(panel) + np.log(fit.shares)[:, None]

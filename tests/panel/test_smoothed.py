@@ -91,8 +91,21 @@ def test_it_fits_where_the_spectral_start_does_not_exist():
     assert fit(Y, 7, "smoothed", model={"degree": 6}, tol=1e-5).weights.min() > 0
 
 
-def test_a_note_says_that_the_intervals_ignore_the_bias():
-    assert "Smoothing biases" in str(fit(Y, 3, "smoothed", cov_type="bootstrap").notes)
+def test_intervals_stretch_by_the_extrapolated_bias():
+    results = fit(Y, 3, "smoothed").bootstrap(99, rng=0)
+    finer = fit(Y, 3, "smoothed", bandwidth="undersmooth")
+    bias = 4 / 3 * (results.params - finer.params).to_numpy()
+    draws = np.sort(results.bootstrap_params, axis=0)
+    assert bias.min() < -1e-3 < 1e-3 < bias.max()
+    expected = draws[4] - np.maximum(bias, 0), draws[94] - np.minimum(bias, 0)
+    assert_allclose(results.conf_int(0.1).T, expected, atol=1e-5)
+
+
+@pytest.mark.parametrize(("bandwidth", "is_large"), [(0.1, False), (0.6, True)])
+def test_a_note_says_when_the_bias_is_large(bandwidth, is_large):
+    notes = str(fit(Y, 3, "smoothed", bandwidth=bandwidth).bootstrap(49, rng=0).notes)
+    assert "bias of smoothing" in notes
+    assert ("exceeds a standard error" in notes) == is_large
 
 
 def test_stopping_early_is_reported():
