@@ -39,7 +39,7 @@ def test_quick_mode_prints_the_tables_of_the_manual(study, capsys):
     recorded = {match[1]: match[0] for match in record.TABLE.finditer(MANUAL)}
     for name, table in zip(tables, quick, strict=True):
         headings, printed = first_row(table)
-        all_headings, all_printed = first_row(recorded.get(f"{script}.{name}", table))
+        all_headings, all_printed = first_row(recorded[f"{script}.{name}"])
         assert headings <= all_headings
         assert printed == all_printed
         assert not re.search(r"\bnan\b", table)
