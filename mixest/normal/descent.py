@@ -12,6 +12,7 @@ from functools import cached_property, partial
 import numpy as np
 
 from mixest._kernels.ascent import Climber
+from mixest._kernels.likelihood import log_density
 from mixest._kernels.starts import offspring
 from mixest._kernels.surface import Surface
 from mixest._typing import Flags, Floats
@@ -75,13 +76,17 @@ def evenly_split(mixture: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class Descent:
-    """A sample and a layout to fit. `start`, if given, replaces the search."""
+    """A sample and a layout to fit. `start`, if given, replaces the search.
+
+    A distance under `solved` is a root of the estimating equations.
+    """
 
     sample: Sample
     layout: Layout
     start: Floats | None
     tol: float
     maxiter: int
+    solved: float = 0.0
 
     @cached_property
     def survey(self) -> Survey:
@@ -159,9 +164,18 @@ class Descent:
 
         for steps, places in _HEATS:
             mixtures, values = climb_all(partial(climber, steps), mixtures)
-            order = np.argsort(-values, kind="stable")
+            merits = self._merits(mixtures, values)
+            order = np.argsort(-merits, kind="stable")
             with np.errstate(invalid="ignore"):  # a start may overflow
-                apart = np.diff(values[order]) < 1e-6 * values[order[1:]]
+                apart = np.diff(merits[order]) < -1e-6 * np.abs(merits[order[1:]])
             order = order[np.append(True, apart)][:places]
             mixtures, values = mixtures[order], values[order]
         return mixtures, values
+
+    def _merits(self, mixtures: Floats, values: Floats) -> Floats:
+        """The values, but roots rank by likelihood, or rounding error would choose."""
+        view, merits = self.survey.views[0], values.copy()
+        for i in np.flatnonzero(np.abs(values) < self.solved):
+            logs = log_density(view.points, mixtures[i])
+            merits[i] = math.exp(view.counts @ logs / view.nobs)
+        return merits

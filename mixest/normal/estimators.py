@@ -114,7 +114,9 @@ def _by_cecf(sample: Sample, layout: Layout, options: Options) -> Solution:
 
 def _by_transform(sample: Sample, layout: Layout, options: Options) -> Solution:
     assert options.grid is not None
-    descent = Descent(sample, layout, options.start, options.tol, options.maxiter)
+    descent = Descent(
+        sample, layout, options.start, options.tol, options.maxiter, transforms.SOLVED
+    )
     grid = options.grid * sample.scale
     features = transforms.Features.on(grid, options.method, sample.tally)
     minimum = transforms.fit(descent, features)

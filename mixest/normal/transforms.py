@@ -21,6 +21,9 @@ from mixest.base.binning import binned
 from mixest.base.sample import Tally
 from mixest.normal.descent import Descent, Minimum
 
+# On the chi-squared scale of the objective.
+SOLVED = 1e-12
+
 _BLUR = 0.05
 # Relative to the largest eigenvalue of the features' covariance.
 _EIGENVALUE_FLOOR = 1e-10

@@ -62,6 +62,14 @@ def test_mgf_solves_its_equations():
         assert fitted == pytest.approx(np.exp(t * WAITING).mean(), rel=1e-11)
 
 
+@pytest.mark.filterwarnings("ignore:The optimiser stopped")
+def test_units_do_not_choose_among_the_roots_of_mgf():
+    # With equal means, a few samples in a hundred have several roots.
+    for x in np.random.default_rng(0).normal(size=(100, 100)) * np.tile([1, 3], 50):
+        base, moved = fit(x, 2, "mgf"), fit(7.3 * x + 11, 2, "mgf")
+        assert_allclose((moved.means - 11) / 7.3, base.means, atol=0.05)
+
+
 def test_mgf_says_when_there_is_no_solution():
     with pytest.warns(EstimationWarning) as caught:
         NormalMixture(RETURNS, constraint="equal_means").fit("mgf")
