@@ -16,6 +16,7 @@ from tests.helpers import WAITING, doubts_ignored, fit
 from tests.panel.helpers import experiment_1, with_holes
 
 STORED = Path(__file__).with_name("stored")
+EXPECTED = json.loads((STORED / "expected-1.json").read_text())
 GAPPY = WAITING.mask(WAITING.index == 3).set_axis(pd.date_range("1985", periods=272))
 PSID = mixest.datasets.psid().query("id <= 80")
 
@@ -93,13 +94,11 @@ def test_a_loaded_result_is_the_same(make, tmp_path):
     ).read_bytes()
 
 
-@pytest.mark.parametrize(
-    "name", ["normal", "symmetric", "pareto", "contaminated", "panel"]
-)
+@pytest.mark.parametrize("name", EXPECTED)
 def test_files_of_format_1_still_open(name):
     """These files and what they must give are never to be rewritten."""
     results = mixest.load(STORED / f"{name}-1.json")
-    expected = json.loads((STORED / "expected-1.json").read_text())[name]
+    expected = EXPECTED[name]
     assert results.params.to_dict() == expected["params"]
     assert results.bse.tolist() == expected["bse"]
     assert results.llf == pytest.approx(expected["llf"], rel=1e-9)
