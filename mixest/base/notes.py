@@ -10,6 +10,8 @@ from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.sample import Sample
 
+STRETCHED = "The intervals are stretched to allow for the bias of smoothing."
+
 # Normal theory is a poor guide to a component with fewer observations.
 _SMALL = 10
 # A maximum this close in log-likelihood is inside a 95% likelihood region.

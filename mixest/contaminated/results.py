@@ -10,6 +10,7 @@ import pandas as pd
 
 from mixest._typing import Floats
 from mixest.base.estimate import Errors, Note
+from mixest.base.notes import STRETCHED
 from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.contaminated.em import Problem
@@ -88,8 +89,7 @@ class ContaminatedMixtureResults(MixtureResults):
 
     def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
         errors = super()._bootstrap_errors(kind, plan)
-        changes = ["The intervals are stretched to allow for the bias of smoothing."]
-        changes *= self.method == "smoothed"
+        changes = [STRETCHED] if self.method == "smoothed" else []
         if "threshold" in set(self._estimate.names) - self._estimate.held:
             changes.append("The threshold's interval is from its likelihood instead.")
         remarks = [Note(" ".join(changes), "remark")] if changes else []

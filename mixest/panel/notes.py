@@ -8,7 +8,7 @@ from scipy.special import chdtrc
 from mixest._checks import plural
 from mixest._typing import Floats, Indices
 from mixest.base.estimate import Note
-from mixest.base.notes import on_size
+from mixest.base.notes import STRETCHED, on_size
 from mixest.panel import dependence
 from mixest.panel.data import Panel
 from mixest.panel.fit import PanelFit
@@ -150,7 +150,7 @@ def on_precision(variances: Floats, errors: Floats) -> Iterator[Note]:
 
 
 def on_smoothing(bias: Floats, errors: Floats) -> Iterator[Note]:
-    text = "The intervals are stretched to allow for the bias of smoothing."
+    text = STRETCHED
     if np.any(np.abs(bias) > errors):
         text += (
             " It exceeds a standard error here, so some may still cover only about 80% "
