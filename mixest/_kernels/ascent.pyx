@@ -7,7 +7,7 @@ maximum and convergence is quadratic. A step that lowers the value is not taken.
 
 import numpy as np
 
-from libc.math cimport exp, fabs, isfinite, sqrt
+from libc.math cimport INFINITY, exp, fabs, isfinite, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_lapack cimport dppsv
 
@@ -19,6 +19,8 @@ cdef double MIN_WEIGHT = 1e-100
 # Steps whose gain is lost in rounding are taken on trust, but only so many.
 cdef int MAX_BLIND_STEPS = 3
 cdef int MAX_RETRIES = 100
+# A floor and a mean can chase each other, so after this many climbs floors only fall.
+cdef int FREE_ROUNDS = 2, MAX_ROUNDS = 10
 
 
 cdef class Climber:
@@ -35,17 +37,28 @@ cdef class Climber:
     tol : float
         Stop when the next step promises less than this, in the surface's unit.
     maxiter : int
+    local_floors : (borders, heights), optional
+        Higher floors, which depend on the mean: a height for each of the stretches
+        that the rising borders part.
     """
 
     def __init__(
-        self, Surface surface, slots, double floor, double tol, Py_ssize_t maxiter
+        self,
+        Surface surface,
+        slots,
+        double floor,
+        double tol,
+        Py_ssize_t maxiter,
+        local_floors=None,
     ):
         if slots.shape != (3, surface.k):
             raise ValueError(f"Expected slots of shape (3, {surface.k}).")
         self.surface = surface
         self.slots = slots.ravel()
         self.floor, self.tol, self.maxiter = floor, tol, maxiter
+        self.borders, self.heights = local_floors or (None, None)
         self.k = surface.k
+        self.floors = np.full(self.k, floor)
         self.size = slots.max() + 1
         cdef Py_ssize_t full = 3 * self.k
         self.slopes, self.gradient, self.metric = np.empty((3, full))
@@ -71,6 +84,10 @@ cdef class Climber:
                 values[i] = self.value
         return ends, np.asarray(values), np.asarray(converged).view(bool)
 
+    def floors_at(self, const double[:, ::1] mixture):
+        """The least standard deviation of each component."""
+        return np.array([self.floor_of(&mixture[0, 0], c) for c in range(self.k)])
+
     def follow(self, start):
         """Climb from one start: the end, the value at each step, and convergence."""
         self.trace = trace = []
@@ -82,6 +99,43 @@ cdef class Climber:
 
     cdef int ascend(self, double* mixture) except -1 nogil:
         """Move `mixture` uphill, set `value`, and say whether it converged."""
+        cdef int converged = False, rounds
+        if self.heights is None:
+            return self._climb(mixture)
+        self._move_floors(mixture, True)
+        for rounds in range(MAX_ROUNDS):
+            converged = self._climb(mixture)
+            if not self._move_floors(mixture, rounds < FREE_ROUNDS):
+                break
+        return converged
+
+    cdef double floor_of(self, const double* mixture, Py_ssize_t c) noexcept nogil:
+        """The floor at this component's mean; the least of theirs, if others share."""
+        cdef Py_ssize_t d, stretch, k = self.k
+        cdef double least = INFINITY
+        if self.heights is None:
+            return self.floor
+        for d in range(k):
+            if self.slots[2 * k + d] == self.slots[2 * k + c]:
+                stretch = count_below(self.borders, mixture[k + d])
+                least = min(least, self.heights[stretch])
+        return max(least, self.floor)
+
+    cdef bint _move_floors(self, const double* mixture, bint may_rise) noexcept nogil:
+        """Take the floors at these means, and say whether one that binds has moved."""
+        cdef Py_ssize_t c, k = self.k
+        cdef double before
+        cdef bint moved = False
+        for c in range(k):
+            before, self.floors[c] = self.floors[c], self.floor_of(mixture, c)
+            if not may_rise:
+                self.floors[c] = min(self.floors[c], before)
+            if self.slots[2 * k + c] >= 0 and self.floors[c] != before:
+                moved |= mixture[2 * k + c] <= max(self.floors[c], before)
+        return moved
+
+    cdef int _climb(self, double* mixture) except -1 nogil:
+        """As `ascend`, with the floors held where they are."""
         cdef Py_ssize_t i, iteration = 0
         cdef int retries = 0, blind_steps = 0
         cdef double caution = 1, damping, promised, gain
@@ -91,8 +145,10 @@ cdef class Climber:
             trial[i] = max(mixture[i], MIN_WEIGHT)
             trial[self.k + i] = mixture[self.k + i]
             trial[2 * self.k + i] = mixture[2 * self.k + i]
-            if self.slots[2 * self.k + i] >= 0:
-                trial[2 * self.k + i] = max(trial[2 * self.k + i], self.floor)
+        if self.trace is not None:
+            with gil:
+                self.trace.clear()
+        self._lift(trial)
         self.surface.evaluate(trial)
         self._accept(mixture, True)
 
@@ -100,6 +156,7 @@ cdef class Climber:
             if retries == 0 and iteration < self.maxiter and self.surface.leap(
                 mixture, &self.slopes[0], &self.slots[0], self.floor, trial
             ):
+                self._lift(trial)
                 self.surface.evaluate(trial)
                 if self.surface.value > self.value + self.noise:
                     self._accept(mixture, True)
@@ -134,6 +191,13 @@ cdef class Climber:
             iteration += 1
             retries = 0
         return False
+
+    cdef void _lift(self, double* mixture) noexcept nogil:
+        """Raise each free standard deviation to its floor."""
+        cdef Py_ssize_t c, sds = 2 * self.k
+        for c in range(self.k):
+            if self.slots[sds + c] >= 0:
+                mixture[sds + c] = max(mixture[sds + c], self.floors[c])
 
     cdef int _accept(self, double* mixture, bint rose) except -1 nogil:
         """Move to the trial mixture, at which the surface was just evaluated."""
@@ -209,10 +273,11 @@ cdef class Climber:
     cdef void _hold_floors(self, const double* mixture) noexcept nogil:
         """Freeze each standard deviation that presses on the floor."""
         cdef Py_ssize_t i, j
+        cdef const double* sds = mixture + 2 * self.k
         cdef int row
-        for i in range(2 * self.k, 3 * self.k):
-            row = self.slots[i]
-            if row >= 0 and mixture[i] <= self.floor and self.gradient[row] < 0:
+        for i in range(self.k):
+            row = self.slots[2 * self.k + i]
+            if row >= 0 and sds[i] <= self.floors[i] and self.gradient[row] < 0:
                 self.gradient[row] = 0
                 for j in range(self.size):
                     self.curvature[row, j] = self.curvature[j, row] = 0
@@ -264,9 +329,10 @@ cdef class Climber:
                 move /= mixture[i + k]
             else:
                 self.trial[i] *= exp(move)
-                self.trial[i] = max(self.trial[i], MIN_WEIGHT if i < k else self.floor)
+                self.trial[i] = max(self.trial[i], MIN_WEIGHT if i < k else 0)
             if not fabs(move) <= MAX_STEP:
                 return False
+        self._lift(&self.trial[0])
         self._keep_sum(mixture, 0, self.surface.split)
         self._keep_sum(mixture, self.surface.split, k)
         return True

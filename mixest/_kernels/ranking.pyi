@@ -9,6 +9,8 @@ class Ranker:
         repeats: float,
         spike_sd: float,
         nodes: Floats | None = None,
+        rounded: bool = False,
+        tally: tuple[Floats, Floats] | None = None,
     ) -> None: ...
     def score(self, mixture: Floats, loglike: float) -> float: ...
     def explore(

@@ -11,14 +11,17 @@ clearly more: an outlier or a point mass does, and a chance cluster does not.
 - A *spike* has no spread of its own: it is on the floor, or on too few values. It is
   charged as if r were 10, and credited only with what it explains at a set width,
   the same for every maximum. Far outside its host, it is charged half as much.
+
+If rows are duplicated, so is the evidence of a chance cluster, and so is the charge.
+On rounded data a spike also gives up what it takes from the gaps between the values.
 """
 
 import numpy as np
 
-from libc.math cimport INFINITY, M_SQRT1_2, erfc, fabs, isnan, log
+from libc.math cimport INFINITY, M_PI, M_SQRT1_2, erfc, exp, fabs, isnan, log
 from libc.string cimport memcpy
 
-from .ascent cimport Climber
+from .ascent cimport Climber, count_below
 
 # A component is narrow beyond this ratio; a small one, beyond half of it.
 cdef double NARROW = 10
@@ -29,8 +32,12 @@ cdef double FEW = 2.5
 # A cluster is no chance if its host expects so few observations that far out. A
 # single value needs far stronger evidence, since heavy tails make such values.
 cdef double APART = 0.01, BEYOND_DOUBT = 1e-12
+# How many values on each side of a component's mean show how often its own repeat.
+cdef Py_ssize_t NEAR = 16
 # Log-likelihoods this close are taken for the same maximum.
 cdef double SAME = 1e-4
+# Over a lattice, a normal density with an sd of half a step sums to 1 plus this.
+cdef double EXCESS_AT_FLOOR = 2 * exp(-0.5 * M_PI * M_PI)
 
 
 cdef class Ranker:
@@ -46,21 +53,34 @@ cdef class Ranker:
         The width at which a spike is credited.
     nodes : ndarray or None
         The likelihood's points, if they are bins and not the sample itself.
+    rounded : bool
+        Whether the climber's floor is half a step of rounding.
+    tally : (points, counts), optional
+        The sample, if some of its values may be repeated less than is ordinary.
     """
 
     cdef Climber climber
     cdef double nobs, repeats, spike_sd
-    cdef const double[::1] nodes
-    cdef bint binned
+    cdef const double[::1] nodes, points
+    cdef const double[:] counts
+    cdef bint binned, rounded
     cdef double[::1] widened
     cdef Py_ssize_t k
 
     def __init__(
-        self, Climber climber, double nobs, double repeats, double spike_sd, nodes=None
+        self,
+        Climber climber,
+        double nobs,
+        double repeats,
+        double spike_sd,
+        nodes=None,
+        bint rounded=False,
+        tally=None,
     ):
         self.climber, self.nobs, self.repeats = climber, nobs, repeats
         self.k, self.binned = climber.k, nodes is not None
-        self.spike_sd, self.nodes = spike_sd, nodes
+        self.spike_sd, self.nodes, self.rounded = spike_sd, nodes, rounded
+        self.points, self.counts = tally or (None, None)
         self.widened = np.empty(3 * self.k)
 
     def score(self, const double[:, ::1] mixture, double loglike):
@@ -115,10 +135,26 @@ cdef class Ranker:
         cdef const int* slots = &self.climber.slots[2 * self.k]
         return slots[c] >= 0 and slots[c] != slots[(c + 1) % self.k]
 
+    cdef bint _is_on_floor(self, const double* mixture, Py_ssize_t c) noexcept nogil:
+        return mixture[2 * self.k + c] <= self.climber.floor_of(mixture, c)
+
+    cdef double _repeats(self, const double* mixture, Py_ssize_t c) noexcept nogil:
+        """How often the rarest value under this component occurs, up to `repeats`."""
+        cdef double mean = mixture[self.k + c], reach = 2 * mixture[2 * self.k + c]
+        cdef double least = self.repeats
+        cdef Py_ssize_t i, middle
+        if self.points is None:
+            return least
+        middle = count_below(self.points, mean)
+        for i in range(max(middle - NEAR, 0), min(middle + NEAR, self.points.shape[0])):
+            if fabs(self.points[i] - mean) <= reach:
+                least = min(least, self.counts[i])
+        return least
+
     cdef bint _is_spike(self, const double* mixture, Py_ssize_t c) noexcept nogil:
         return self._has_own_sd(c) and (
-            mixture[2 * self.k + c] <= self.climber.floor
-            or self.nobs * mixture[c] < FEW * self.repeats
+            self._is_on_floor(mixture, c)
+            or self.nobs * mixture[c] < FEW * self._repeats(mixture, c)
         )
 
     cdef Py_ssize_t _host(self, const double* mixture, Py_ssize_t c) noexcept nogil:
@@ -138,7 +174,7 @@ cdef class Ranker:
     cdef double _score(self, const double* mixture, double loglike) except? -1 nogil:
         cdef const double* sds = mixture + 2 * self.k
         cdef Py_ssize_t c, host
-        cdef double ratio, z, reach, limit, charge = 0
+        cdef double ratio, z, reach, limit, repeats, charge = 0, excess = 0
         cdef bint widen = False
 
         memcpy(&self.widened[0], mixture, 3 * self.k * sizeof(double))
@@ -149,20 +185,22 @@ cdef class Ranker:
             ratio = sds[host] / sds[c]
             z = fabs(mixture[self.k + c] - mixture[self.k + host]) / sds[host]
             reach = self.nobs * mixture[host] * erfc(z * M_SQRT1_2)
-            limit = NARROW
-            if mixture[c] < min(SMALL * self.repeats / self.nobs, SMALL_SHARE):
+            limit, repeats = NARROW, self._repeats(mixture, c)
+            if mixture[c] < min(SMALL * repeats / self.nobs, SMALL_SHARE):
                 limit /= 2
             if self._is_spike(mixture, c):
-                charge += log(NARROW) if reach > BEYOND_DOUBT else 0.5 * log(NARROW)
+                charge += repeats * log(NARROW) * (1 if reach > BEYOND_DOUBT else 0.5)
                 if sds[c] < self.spike_sd:
                     self.widened[2 * self.k + c] = self.spike_sd
                     widen = True
+                elif self.rounded and self._is_on_floor(mixture, c):
+                    excess += EXCESS_AT_FLOOR * mixture[c]
             elif ratio > limit and mixture[c] < mixture[host] and reach > APART:
-                charge += log(ratio)
+                charge += repeats * log(ratio)
         if widen:
             self.climber.surface.evaluate(&self.widened[0])
             loglike = min(loglike, self.climber.surface.value)
-        return loglike - 2 * self.repeats * charge
+        return loglike - 2 * charge - self.nobs * excess
 
     cdef bint _reopen(self, double* mixture) noexcept nogil:
         """Widen to its bin each component that has collapsed on a node.
@@ -173,12 +211,14 @@ cdef class Ranker:
         cdef double distance, nearest, second
         cdef bint changed = False
         for c in range(self.k):
-            if self._has_own_sd(c) and mixture[2 * self.k + c] <= self.climber.floor:
+            if self._has_own_sd(c) and self._is_on_floor(mixture, c):
                 nearest = second = INFINITY
                 for i in range(self.nodes.shape[0]):
                     distance = fabs(self.nodes[i] - mixture[self.k + c])
                     second = min(second, max(distance, nearest))
                     nearest = min(nearest, distance)
-                mixture[2 * self.k + c] = max(0.4 * second, self.climber.floor)
+                mixture[2 * self.k + c] = max(
+                    0.4 * second, self.climber.floor_of(mixture, c)
+                )
                 changed = True
         return changed
