@@ -8,7 +8,6 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.sample import Sample
 
 STRETCHED = "The intervals are stretched to allow for the bias of smoothing."
 
@@ -47,14 +46,24 @@ def on_lone_value(component: int, value: float, consequence: str = "") -> Note:
     )
 
 
-def on_fewer(loglikes: Floats, nobs: float, per_component: int) -> Iterator[Note]:
-    """Whether each component earns BIC's price. `loglikes` are with 1, 2, ..."""
+def on_fewer(
+    loglikes: Floats, nobs: float, per_component: int, discounted: bool = False
+) -> Iterator[Note]:
+    """Whether each component earns BIC's price. `loglikes` are with 1, 2, ...
+
+    If the last is `discounted`, a degenerate maximum with that many is far above it.
+    """
     price = 0.5 * per_component * math.log(nobs)
     best = 1 + int(np.argmax(loglikes - price * np.arange(loglikes.size)))
     if best < loglikes.size:
+        fewer = plural(best, "component")
+        finding = (
+            f"Without what very narrow components gain, BIC prefers {fewer}."
+            if discounted
+            else f"The data fit about as well with {fewer}, which BIC prefers."
+        )
         yield Note(
-            f"The data fit about as well with {plural(best, 'component')}, which BIC "
-            f"prefers. If that many are enough, the parameters of {loglikes.size} are "
+            f"{finding} If that many are enough, the parameters of {loglikes.size} are "
             "not identified and their standard errors are unreliable."
         )
 
@@ -82,33 +91,3 @@ def on_vague_weights(names: Sequence[str], variances: Floats) -> Iterator[Note]:
             f"The data say almost nothing about {', '.join(vague)}: the standard error "
             "is over 0.5. Try fewer components."
         )
-
-
-def largest_heap(sample: Sample) -> str | None:
-    """The commonest value, in words, if it is far commoner than rounding explains."""
-    points, counts = sample.tally.points, sample.tally.counts
-    if sample.nobs == points.size:
-        return None
-    most = int(counts.argmax())
-    if sample.step:
-        start, stop = points.searchsorted(
-            points[most] + sample.step * np.array([-1.5, 1.5])
-        )
-        typical = 1 + max(counts[start:most].sum(), counts[most + 1 : stop].sum())
-    else:
-        typical = (sample.nobs - counts[most]) / (points.size - 1)
-    if counts[most] <= max(10 * typical, 0.05 * sample.nobs):
-        return None
-    value, count = nearest_value(sample, points[most])
-    return f"{plural(count, 'observation')} equal {value:.6g}"
-
-
-def nearest_value(sample: Sample, point: float) -> tuple[float, float]:
-    """The closest value in the data, and its count."""
-    points = sample.tally.points
-    i = min(max(int(points.searchsorted(point)), 1), points.size - 1)
-    i -= point - points[i - 1] < points[i] - point
-    value = sample.in_data_units(points[i])
-    # Undo the rounding of the change of units, which shows most at zero.
-    value = 0.0 if abs(value) < 1e-14 * abs(sample.center) else value
-    return value, sample.tally.counts[i]

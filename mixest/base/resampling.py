@@ -17,7 +17,7 @@ from mixest.distributions.base import Distribution
 from mixest.inference.draws import Draws, Plan
 from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
 from mixest.inference.refits import Refit, Refits, Source
-from mixest.inference.samples import Resampler, Samples, simulator
+from mixest.inference.samples import Pooled, Resampler, Samples, simulator
 from mixest.inference.selection import likelihood_ratio_draws
 
 KINDS = ("nonparametric", "parametric")
@@ -54,8 +54,9 @@ class Replication:
         sample, tally = self.sample, self.sample.tally
         if check_choice(kind, "kind", KINDS) == "nonparametric":
             return Resampler(tally.points, tally.counts, sample.nobs)
-        origin = tally.points[tally.points.size // 2]
-        return simulator(self.law, sample.nobs, origin, sample.step)
+        exact = round(tally.counts[np.isin(tally.points, sample.rounding.strays)].sum())
+        rounded = simulator(self.law, sample.nobs - exact, sample.rounding or None)
+        return Pooled((rounded, simulator(self.law, exact))) if exact else rounded
 
 
 def is_clear(lead: float, held: Floats) -> bool:
@@ -106,6 +107,7 @@ def test_fit(
         *replication.notes,
         *_on_failures(draws),
         *_on_rounding(replication.sample),
+        *_on_unknown_edges(replication.sample),
     ]
     if scale == "sd" and not np.isnan(battery.decays).all():
         notes += _on_outliers(replication.sample)
@@ -171,8 +173,24 @@ def _on_failures(draws: Draws) -> list[Note]:
 
 
 def _on_rounding(sample: Sample) -> list[Note]:
-    text = f"The simulated samples were rounded to steps of {sample.resolution:g}."
-    return [Note(text, "remark")] if sample.resolution else []
+    text = f"The simulated samples were rounded to {sample.steps_in_words}."
+    return [Note(text, "remark")] if sample.rounding else []
+
+
+def _on_unknown_edges(sample: Sample) -> list[Note]:
+    """Whether edges misplaced by the change in width could show in the counts."""
+    tally = sample.tally
+    low, high = sample.rounding.cells(tally.points)
+    is_rounded = high > low
+    bends = np.diff(np.log((high - low)[is_rounded]), 2) / 2
+    counts = tally.counts[is_rounded][1:-1]
+    if sample.rounding.is_even or (counts - 1) @ bends**2 < counts.size:
+        return []
+    text = (
+        "The values stand for unequal brackets, whose edges were taken to be half-way "
+        "between them. If they are not, that alone can make this test reject."
+    )
+    return [Note(text)]
 
 
 def _on_fragility(weights: Floats, nobs: int, draws: Draws) -> list[Note]:

@@ -1,84 +1,139 @@
-"""Infer the step to which data were rounded, and undo the ties that it made."""
+"""How finely each value was recorded.
+
+Recorded values lie on a grid, which need not be even: it may be the logs of whole
+numbers, or the midpoints of brackets. Each stands for its cell, which reaches half-way
+to the next points of the grid. Strays, such as imputed values, are off the grid and are
+exact. Without a grid every value is exact, and ties are repeated rows or point masses.
+"""
+
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
 from mixest._typing import Floats
 
-# How far from a whole number of steps a gap may be: enough for single precision.
-_TOLERANCE = 0.01
-# The most steps in the smallest gap, for sparse data.
-_DIVISORS = np.arange(1, 33)
-# Gaps of more steps than this multiply the error in the step, and prove nothing.
-_LONGEST = 2000
-# The chance of so close a fit by accident must be below this.
-_SIGNIFICANCE = 1e-6
-_GAPS_EXAMINED = 2048
 # More repeats than this are spread as this many weighted points.
 _MAX_SPREAD = 64
 
 
-def lattice_step(points: Floats, smallest_gap: float) -> float:
-    """The spacing of a lattice that holds the sorted, distinct points, or 0."""
-    stride = -(-points.size // _GAPS_EXAMINED)
-    gaps = points[1::stride] - points[:-1:stride]
-    gaps = np.sort(gaps[gaps < _LONGEST * smallest_gap])
-    if gaps.size < 2:
-        return 0.0
+@dataclass(frozen=True)
+class Rounding:
+    """A grid through the rising `knots`, in standard units.
 
-    # A cheap screen on a few short gaps, whose errors have not yet grown.
-    multiples = np.outer(_DIVISORS, gaps[:8] / smallest_gap)
-    plausible = np.abs(multiples - np.rint(multiples)) <= _TOLERANCE * np.maximum(
-        1, multiples / 20
-    )
-    for divisor in _DIVISORS[plausible.all(axis=1)]:
-        if step := _verified(gaps, smallest_gap / divisor):
-            return step
-    return 0.0
-
-
-def spread_ties(
-    points: Floats, counts: Floats, step: float, ends: tuple[float, float]
-) -> tuple[Floats, Floats]:
-    """Lay each value's repeats evenly over its rounding cell, in order.
-
-    The density may jump on entering the range between `ends`. So in a cell that one of
-    them cuts, the part outside gets no more than its share of the next cell out.
+    `steps` are its spacings below the first knot, between each pair, and above the
+    last. `step` is the width of a typical observation's cell.
     """
-    low, high = points - 0.5 * step, points + 0.5 * step
-    for end, outward in zip(ends, (-1, 1), strict=True):
-        outside = 0.5 + outward * (points - end) / step
-        # In a thin sliver, the noise in the counts would make a spike.
-        is_cut = (outside > 0) & (outside < 0.95)
-        if is_cut.any():
-            beyond = counts[np.abs(outside - 1.5) < 0.5].sum()
-            moved = (counts * outside)[is_cut] * min(beyond / counts[is_cut].sum(), 1)
-            near = low if outward < 0 else high
-            pieces = np.sort([near[is_cut], np.full(moved.size, end)], axis=0)
-            near[is_cut], counts = end, counts.copy()
-            counts[is_cut] -= moved
-            low, high = np.append(low, pieces[0]), np.append(high, pieces[1])
-            points, counts = (
-                np.append(points, pieces.mean(axis=0)),
-                np.append(counts, moved),
-            )
 
+    knots: Floats
+    steps: Floats
+    step: float
+    strays: Floats = field(default_factory=lambda: np.empty(0))
+
+    @classmethod
+    def even(cls, origin: float, step: float) -> "Rounding":
+        """A lattice; or with a step of 0, no rounding."""
+        return cls(np.array([origin]), np.full(2, step), step)
+
+    def __bool__(self) -> bool:
+        return bool(self.step)
+
+    @property
+    def is_even(self) -> bool:
+        return self.knots.size == 1
+
+    @property
+    def is_lattice(self) -> bool:
+        """Whether its step says all that there is to say."""
+        return self.is_even and not self.strays.size
+
+    @cached_property
+    def widths(self) -> Floats:
+        """Of the cell of each knot."""
+        return 0.5 * (self.steps[:-1] + self.steps[1:])
+
+    @cached_property
+    def least_steps(self) -> Floats:
+        """From each knot to the nearer of its neighbours in the grid."""
+        return np.minimum(self.steps[:-1], self.steps[1:])
+
+    @cached_property
+    def borders(self) -> Floats:
+        """Half-way between the knots."""
+        return 0.5 * (self.knots[:-1] + self.knots[1:])
+
+    @cached_property
+    def _knot_indices(self) -> Floats:
+        return np.append(0, np.rint(np.diff(self.knots) / self.steps[1:-1]).cumsum())
+
+    def width_at(self, points: Floats) -> Floats:
+        """How wide the cells are about each point."""
+        return self.widths[self.borders.searchsorted(points)]
+
+    def index(self, points: Floats) -> Floats:
+        """The place of each point in the grid, whose own points have whole numbers."""
+        piece = self.knots.searchsorted(points, "right")
+        knot = np.maximum(piece - 1, 0)
+        beyond = (points - self.knots[knot]) / self.steps[piece]
+        return self._knot_indices[knot] + beyond
+
+    def value(self, indices: Floats) -> Floats:
+        """The inverse of `index`."""
+        piece = self._knot_indices.searchsorted(indices, "right")
+        knot = np.maximum(piece - 1, 0)
+        beyond = indices - self._knot_indices[knot]
+        return self.knots[knot] + beyond * self.steps[piece]
+
+    def cells(self, points: Floats) -> tuple[Floats, Floats]:
+        """The ends of the interval that each recorded value stands for."""
+        half = 0.5 * ~np.isin(points, self.strays)
+        below = self.steps[self.knots.searchsorted(points, "left")]
+        above = self.steps[self.knots.searchsorted(points, "right")]
+        return points - half * below, points + half * above
+
+    def spread(
+        self, points: Floats, counts: Floats, ends: tuple[float, float]
+    ) -> tuple[Floats, Floats]:
+        """Lay each value's repeats evenly over its cell, in order.
+
+        The density may jump on entering the range between `ends`. So in a cell that one
+        of them cuts, the part outside gets no more than its share of the next cell out.
+        """
+        low, high = self.cells(points)
+        for end, outward in zip(ends, (-1, 1), strict=True):
+            near = low if outward < 0 else high
+            with np.errstate(divide="ignore", invalid="ignore"):  # a stray has no cell
+                outside = outward * (near - end) / (high - low)
+            # In a thin sliver, the noise in the counts would make a spike.
+            is_cut = (outside > 0) & (outside < 0.95)
+            if is_cut.any():
+                beyond = counts[np.abs(outside - 1.5) < 0.5].sum()
+                moved = (counts * outside)[is_cut] * min(
+                    beyond / counts[is_cut].sum(), 1
+                )
+                pieces = np.sort([near[is_cut], np.full(moved.size, end)], axis=0)
+                near[is_cut], counts = end, counts.copy()
+                counts[is_cut] -= moved
+                low, high = np.append(low, pieces[0]), np.append(high, pieces[1])
+                counts = np.append(counts, moved)
+        return scatter(low, high, counts)
+
+
+def scatter(
+    low: Floats, high: Floats, counts: Floats, slopes: Floats | None = None
+) -> tuple[Floats, Floats]:
+    """Sorted, weighted points that fill each interval with its count.
+
+    They fill it evenly, or with a log density that rises by `slopes` across it.
+    """
     sizes = np.ceil(np.minimum(counts, _MAX_SPREAD)).astype(np.intp)
     cells = np.arange(sizes.size).repeat(sizes)
     places = np.arange(cells.size) - (sizes.cumsum() - sizes)[cells] + 0.5
     spread = low[cells] + places * (high - low)[cells] / sizes[cells]
+    weights = counts[cells] / sizes[cells]
+    if slopes is not None:
+        tilts = np.exp(slopes[cells] * places / sizes[cells])
+        weights *= tilts * (sizes / np.bincount(cells, tilts))[cells]
     # Cells overlap if only some of the values were rounded to this step.
     order = spread.argsort(kind="stable")
-    return spread[order], (counts[cells] / sizes[cells])[order]
-
-
-def _verified(gaps: Floats, step: float) -> float:
-    """Sharpen `step` on ever longer gaps, and return it if they all fit."""
-    for most in (8, 40, 200, _LONGEST):
-        short = gaps[: gaps.searchsorted(most * step)]
-        if short.size:
-            step = float(short.sum() / np.rint(short / step).sum())
-    if short.size < 2:
-        return 0.0
-    worst = np.abs(short / step - np.rint(short / step)).max()
-    chance = _DIVISORS.size * (2 * worst) ** (short.size - 1)
-    return step if worst <= _TOLERANCE and chance < _SIGNIFICANCE else 0.0
+    return spread[order], weights[order]

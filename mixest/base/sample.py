@@ -11,7 +11,8 @@ import pandas as pd
 from mixest._checks import Column, as_column, check_choice, check_real, plural
 from mixest._kernels.tally import merge_ties, power_sums, smallest_gap
 from mixest._typing import Flags, Floats
-from mixest.base.rounding import lattice_step, spread_ties
+from mixest.base.grid_finding import infer_rounding
+from mixest.base.rounding import Rounding
 
 # The variance of an estimated variance goes with the fourth power of the range.
 _RANGE_LIMITS = (1e-70, 1e70)
@@ -41,6 +42,10 @@ class Tally:
             return cls(points, np.broadcast_to(1.0, points.size), points.size, gap)
         return cls(points, counts, float(counts.sum()), gap)
 
+    @property
+    def has_ties(self) -> bool:
+        return self.nobs > self.points.size
+
     def quantiles(self, levels: Floats) -> Floats:
         """Quantiles that interpolate between mid-ranks, and so mirror exactly."""
         ranks = np.cumsum(self.counts) - 0.5 * self.counts
@@ -59,7 +64,8 @@ class Sample:
     """The rows as given, and their tally in standard units, (x - center) / scale.
 
     The scale is the standard deviation. The centre is the median, so that a far
-    outlier costs the other points no digits.
+    outlier costs the other points no digits. `resolution` is the rounding's typical
+    step, in the data's units.
     """
 
     endog: Floats
@@ -70,7 +76,9 @@ class Sample:
     tally: Tally
     center: float
     scale: float
+    rounding: Rounding
     resolution: float
+    is_tied_by_resampling: bool = False
 
     @property
     def nobs(self) -> int:
@@ -79,7 +87,13 @@ class Sample:
     @property
     def step(self) -> float:
         """The resolution in standard units."""
-        return self.resolution / self.scale
+        return self.rounding.step
+
+    @property
+    def steps_in_words(self) -> str:
+        if self.rounding.is_even:
+            return f"steps of {self.resolution:g}"
+        return f"uneven steps of about {self.resolution:.2g}"
 
     @property
     def log_jacobian(self) -> float:
@@ -90,12 +104,12 @@ class Sample:
         return self.center + self.scale * points
 
     def unrounded(self, ends: tuple[float, float] = (-math.inf, math.inf)) -> Tally:
-        """The tally, with any ties from rounding spread out; see `spread_ties`."""
+        """The tally, with any ties from rounding spread out; see `Rounding.spread`."""
         if not self.step:
             return self.tally
         tally = self.tally
         spread = Tally.of_sorted(
-            *spread_ties(tally.points, tally.counts, self.step, ends)
+            *self.rounding.spread(tally.points, tally.counts, ends)
         )
         return replace(spread, nobs=tally.nobs)
 
@@ -110,6 +124,7 @@ class Sample:
             index=None,
             n_dropped=0,
             tally=tally,
+            is_tied_by_resampling=not self.tally.has_ties,
         )
 
 
@@ -129,9 +144,7 @@ def check_sample(
     points -= center
     points /= scale
     tally = Tally.of_sorted(points, counts)
-    if resolution is None:
-        step = lattice_step(tally.points, tally.smallest_gap)
-        resolution = float(f"{step * scale:.10g}")
+    rounding, resolution = _rounding(tally, scale, resolution)
 
     for array in (column.values, weights):
         if array is not None:
@@ -145,8 +158,24 @@ def check_sample(
         tally=tally,
         center=center,
         scale=scale,
-        resolution=float(resolution),
+        rounding=rounding,
+        resolution=resolution,
     )
+
+
+def _rounding(
+    tally: Tally, scale: float, resolution: float | None
+) -> tuple[Rounding, float]:
+    """The grid that was given or that ties show, and its step in the data's units."""
+    if resolution is None:
+        found = infer_rounding(
+            tally.points, tally.counts, tally.nobs, tally.smallest_gap
+        )
+        resolution = float(f"{found.step * scale:.10g}")
+        if not found.is_lattice:
+            return found, resolution
+    origin = tally.points[tally.points.size // 2]
+    return Rounding.even(origin, resolution / scale), float(resolution)
 
 
 def complete_rows(

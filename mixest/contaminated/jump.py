@@ -17,7 +17,7 @@ from mixest._kernels.jumps import jump_statistics
 from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import HypothesisTest
-from mixest.base.notes import largest_heap
+from mixest.base.heaps import largest_heap
 from mixest.base.sample import Sample, Tally
 from mixest.inference.draws import Plan, draw_until_done
 

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixest.base.estimate import Note
-from mixest.base.notes import largest_heap, on_rivals, on_size
+from mixest.base.heaps import largest_heap, on_censoring
+from mixest.base.notes import on_rivals, on_size
 from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import Family, is_leaner
@@ -35,9 +36,10 @@ def _fits_alone(law: Contaminant, fit: Fit) -> bool:
 
 def on_data(sample: Sample, fit: Fit) -> Iterator[Note]:
     yield from on_size(1, (1 - fit.weight) * sample.nobs)
-    if sample.step and sample.nobs > sample.tally.points.size:
+    yield from on_censoring(sample)
+    if sample.rounding and sample.tally.has_ties:
         yield Note(
-            f"The data are rounded to steps of {sample.resolution:g}, so tied values "
+            f"The data are rounded to {sample.steps_in_words}, so tied values "
             "were spread evenly over their step.",
             "remark",
         )
@@ -81,7 +83,8 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
             "The threshold is too small beside the middle of the data to be computed "
             "accurately. Consider a model for the logarithms."
         )
-    coarseness = 0.5 * sample.resolution * shape / threshold
+    step = sample.rounding.width_at(np.array(fit.law[:1]))[0]
+    coarseness = 0.5 * step * sample.scale * shape / threshold
     if coarseness > 0.05 and law.given is None:
         yield Note(
             "The rounding is coarse for so steep a Pareto law. The threshold may be "

@@ -1,6 +1,7 @@
 """Blocks of resampled or simulated data."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -53,14 +54,21 @@ class Resampler:
         return Samples(points, counts.astype(float), self.nobs)
 
 
+class Grid(Protocol):
+    """What values are rounded to. Its points have whole numbers as their indices."""
+
+    def index(self, points: Floats) -> Floats: ...
+
+    def value(self, indices: Floats) -> Floats: ...
+
+
 @dataclass(frozen=True)
 class Simulator:
-    """Draws from a law, rounded to the lattice origin + step * integer."""
+    """Draws from a law, rounded to the grid if there is one."""
 
     law: Distribution
     nobs: int
-    origin: float
-    step: float
+    grid: Grid | None = None
 
     @property
     def width(self) -> int:
@@ -69,26 +77,44 @@ class Simulator:
 
     def __call__(self, rng: np.random.Generator, size: int) -> Samples:
         points = self.law._sorted_samples(size, self.nobs, rng)
-        if self.step:
-            points = self.origin + self.step * np.rint(
-                (points - self.origin) / self.step
-            )
+        if self.grid:
+            points = self.grid.value(np.rint(self.grid.index(points)))
         return Samples(points, np.broadcast_to(1.0, points.shape), self.nobs)
 
 
+@dataclass(frozen=True)
+class Pooled:
+    """Each sample joins one from each of the `parts`."""
+
+    parts: tuple[Resampler | Simulator, ...]
+
+    @property
+    def width(self) -> int:
+        """How many numbers one sample takes."""
+        return sum(part.width for part in self.parts)
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Samples:
+        blocks = [part(rng, size) for part in self.parts]
+        points = np.hstack([block.points for block in blocks])
+        counts = np.hstack([block.counts for block in blocks])
+        order = points.argsort(kind="stable")
+        points, counts = (np.take_along_axis(a, order, 1) for a in (points, counts))
+        return Samples(points, counts, sum(block.nobs for block in blocks))
+
+
 def simulator(
-    law: Distribution, nobs: int, origin: float, step: float
+    law: Distribution, nobs: int, grid: Grid | None = None
 ) -> Resampler | Simulator:
-    """Samples from `law`, rounded as the data were: as cell counts, if that is less."""
-    if step:
-        first, last = (round((end - origin) / step) for end in law._extent(_NEGLIGIBLE))
+    """Samples from `law`, rounded to the grid: as cell counts, if that is less."""
+    if grid:
+        first, last = np.rint(grid.index(np.array(law._extent(_NEGLIGIBLE))))
         if last - first < min(nobs, _MAX_SIMULATED):
-            points = origin + step * np.arange(first, last + 1)
-            below = law.cdf(np.append(points - step / 2, points[-1] + step / 2))
-            return Resampler(points, np.maximum(np.diff(below), 0), nobs)
+            cells = np.arange(first, last + 1)
+            below = law.cdf(grid.value(np.append(cells - 0.5, last + 0.5)))
+            return Resampler(grid.value(cells), np.maximum(np.diff(below), 0), nobs)
     if nobs > _MAX_SIMULATED:
         raise ValueError(
             f"Cannot simulate {nobs:,} observations a sample; if the data are counts "
             "in classes, give the model the class width as resolution."
         )
-    return Simulator(law, nobs, origin, step)
+    return Simulator(law, nobs, grid)

@@ -15,6 +15,7 @@ from mixest.base.resampling import is_clear
 from mixest.base.sample import Sample
 from mixest.inference.samples import Samples
 from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
+from mixest.normal.degenerate import on_passed_over
 from mixest.normal.descent import Descent, Minimum
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import Options
@@ -59,9 +60,11 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         remarks = [*notes.on_order(survey, layout, fit.score)]
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
         remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
+        if not layout.fixed:
+            remarks += on_passed_over(sample, survey, fit.trace[-1])
         clear = is_clear(min(survey.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
-        landscape = Landscape(sample.tally, layout, Floor.of(sample.tally, sample.step))
+        landscape = Landscape(sample.tally, layout, Floor.of(sample))
         starts, hopes = options.start[None], np.zeros(1)
         fit = mle.finish(landscape, starts, hopes, options.tol, options.maxiter)
         remarks, clear = [], True
@@ -69,7 +72,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
     likelihood, shift = fit.landscape.likelihood, sample.log_jacobian
     return Solution(
         mixture=fit.mixture,
-        on_floor=(fit.mixture[2] <= fit.landscape.floor) & (layout.slots[2] >= 0),
+        on_floor=fit.on_floor,
         covariance=partial(
             likelihood_covariance,
             likelihood,

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from mixest._typing import Floats
+from mixest._typing import Flags, Floats
 from mixest.base.binning import resolutions
 from mixest.base.sample import Sample, Tally
 from mixest.normal.fixed import adapted
@@ -40,7 +40,7 @@ class Survey:
     @classmethod
     def of(cls, sample: Sample, layout: Layout, maxiter: int) -> "Survey":
         views = resolutions(sample.tally, 256 if layout.k <= 2 else 512)
-        floor = Floor.of(sample.tally, sample.step)
+        floor = Floor.of(sample)
         orders, tried = grow(views[0], layout.k, layout.constraint, floor, maxiter)
         return cls(views, floor, orders, tried)
 
@@ -62,6 +62,7 @@ class LikelihoodFit:
     mixture: Floats
     trace: Floats
     converged: bool
+    on_floor: Flags
     score: float
     others: list[tuple[float, float]]
     landscape: Landscape
@@ -165,7 +166,9 @@ def finish(
             ends.append((trace[-1], score))
             if score > best + _TIE:
                 best, winner = score, (ordered(end), trace, converged)
-    return LikelihoodFit(*winner, best, ends, landscape)
+    mixture, is_free = winner[0], landscape.layout.slots[2] >= 0
+    on_floor = is_free & (mixture[2] <= climber.floors_at(mixture))
+    return LikelihoodFit(*winner, on_floor, best, ends, landscape)
 
 
 def distinct(values: Iterable[float], tolerance: float) -> Floats:

@@ -3,18 +3,23 @@
 from collections.abc import Iterator
 
 import numpy as np
-from scipy.special import chdtrc, ndtr
+from scipy.special import chdtrc, softmax
 
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
-from mixest.base.estimate import Note
-from mixest.base.notes import nearest_value, on_fewer, on_lone_value, on_size
+from mixest.base.estimate import Errors, Note
+from mixest.base.heaps import is_censored, nearest_value, tie_in_words
+from mixest.base.notes import on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample
+from mixest.normal import grouped
+from mixest.normal.degenerate import far_higher
 from mixest.normal.layout import Layout
 from mixest.normal.mle import Survey
 
 # Overlapping components need the worth of this many, for normal theory to hold.
 _LABELLED = 80
+# The fewest equal observations that are called a heap.
+_HEAP = 5
 
 
 def on_layout(layout: Layout, mixture: Floats) -> Iterator[Note]:
@@ -36,7 +41,7 @@ def on_components(
     """Components that rest on a floor, or on very few observations."""
     shared = layout.constraint == "equal_variances"
     if shared and on_floor.any():
-        yield _floor_note("sigma2", sample, method)
+        yield _floor_note("sigma2", mixture[2, 0], sample, method)
     for i, weight in enumerate(mixture[0]):
         held = weight * sample.nobs
         value, count = nearest_value(sample, _heart(sample, mixture, i, layout))
@@ -57,7 +62,7 @@ def on_components(
                 "that value apart from the rest."
             )
         elif rests:
-            note = _floor_note(f"sigma2[{i}]", sample, method)
+            note = _floor_note(f"sigma2[{i}]", mixture[2, i], sample, method)
             if count > 0.5 * held:
                 mass = f" Component {i} may be a point mass at {value:.6g}."
                 note = Note(note.text + mass)
@@ -76,22 +81,52 @@ def _heart(sample: Sample, mixture: Floats, i: int, layout: Layout) -> float:
 
 
 def _on_heaping(sample: Sample, mixture: Floats, i: int) -> Iterator[Note]:
-    """A component that one repeated value makes up much of."""
-    weight, mean, sd = mixture[:, i]
-    tally = sample.tally
-    if sample.step or tally.nobs == tally.points.size:
+    """A component that its share of one repeated value makes up much of."""
+    weights, means, sds = mixture
+    points, counts = sample.tally.points, sample.tally.counts
+    if not sample.tally.has_ties or (
+        sample.rounding and not sample.rounding.strays.size
+    ):
         return
-    share = 0.25 if 10 * sd < mixture[2].max() else 0.5
-    low, high = tally.points.searchsorted([mean - 3 * sd, mean + 3 * sd])
-    if high > low:
-        heaviest = tally.points[low + tally.counts[low:high].argmax()]
-        value, count = nearest_value(sample, heaviest)
-        if count >= max(5, share * weight * tally.nobs):
-            yield Note(
-                f"Component {i} rests on heaped values: "
-                f"{plural(count, 'observation')} equal {value:.6g}. If that is "
-                "rounding, give the model its typical step as resolution."
-            )
+    is_exact = np.isin(points, sample.rounding.strays) | (not sample.rounding)
+    heaps = np.flatnonzero(is_exact & (counts >= _HEAP))
+    z = (points[heaps, None] - means) / sds
+    held = counts[heaps] * softmax(np.log(weights / sds) - 0.5 * z * z, axis=1)[:, i]
+    share = 0.25 if 10 * sds[i] < sds.max() else 0.5
+    if held.max(initial=0) >= share * weights[i] * sample.nobs:
+        heap = heaps[held.argmax()]
+        is_limit = heap in (0, points.size - 1) and is_censored(sample, -bool(heap))
+        advice = " If that is rounding, give the model its typical step as resolution."
+        text = f"rests on heaped values: {tie_in_words(sample, points[heap])}."
+        yield Note(f"Component {i} {text}" + advice * (not is_limit))
+
+
+def on_rounding(
+    sample: Sample, mixture: Floats, holding: Layout, errors: Errors | None
+) -> Iterator[Note]:
+    """Variances that rounding inflates by a good part of their standard errors."""
+    if not sample.rounding:
+        return
+    weights, k = mixture[0], holding.k
+    added = grouped.inflation(sample, mixture) * sample.scale**2
+    bse = grouped.labelled_errors(sample, mixture) * sample.scale**2
+    if holding.constraint == "equal_variances":
+        added, bse = np.full(k, weights @ added), bse * np.sqrt(weights)
+    names = holding.entries[2 * k :]
+    if errors is not None:
+        rows = [holding.names.index(name) for name in names]
+        bse = np.fmax(bse, np.sqrt(errors.cov.diagonal()[rows]))
+    inflated = {
+        name: f"{name} by about {excess:.2g} ({excess / error:.1f} standard errors)"
+        for name, excess, error in zip(names, added, bse, strict=True)
+        if name not in holding.fixed and grouped.is_material(excess, error)
+    }
+    if inflated:
+        yield Note(
+            f"Rounding to {sample.steps_in_words} inflates the variances: "
+            f"{', '.join(inflated.values())}. The intervals do not allow for that. "
+            "Subtract it for the variances before rounding (Sheppard's correction)."
+        )
 
 
 def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Note]:
@@ -110,27 +145,13 @@ def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Not
             )
 
 
-def on_ends(sample: Sample, mixture: Floats) -> Iterator[Note]:
-    """Mass beyond the data, where a law that fits has about one observation's worth."""
-    weights, means, sds = mixture
-    slack = max(sample.step / 2, 0.01)  # a point mass at an end is not beyond it
-    for end, sign, side in ((0, -1, "below the least"), (-1, 1, "above the greatest")):
-        point = sample.tally.points[end]
-        beyond = weights @ ndtr((sign * (means - point) - slack) / sds)
-        if beyond > max(0.02, 10 / sample.nobs):
-            yield Note(
-                f"The fit puts {beyond:.0%} of its mass {side} value, "
-                f"{nearest_value(sample, point)[0]:.6g}. These normal components do "
-                "not follow so sharp an end of the data.",
-                "remark",
-            )
-
-
-def _floor_note(name: str, sample: Sample, method: str) -> Note:
-    if method == "mle" and sample.step:
+def _floor_note(name: str, sd: float, sample: Sample, method: str) -> Note:
+    if method == "mle" and sample.rounding:
+        step = f"{2 * sd * sample.scale:.2g} there"
+        step = f"{sample.resolution:g}" if sample.rounding.is_even else step
         return Note(
             f"{name} is on its floor, the square of half the resolution "
-            f"({sample.resolution:g}), and has no standard error. The fit is not a "
+            f"({step}), and has no standard error. The fit is not a "
             "stationary point, so other software will not match it."
         )
     return Note(
@@ -148,7 +169,10 @@ def on_order(
         return
     scores = np.array([maxima.scores[0] for maxima in survey.orders])
     scores[-1] = scores[-1] if score is None else score
-    yield from on_fewer(scores, survey.views[0].nobs, 2 if layout.constraint else 3)
+    nobs, per_component = survey.views[0].nobs, 2 if layout.constraint else 3
+    if any(on_fewer(scores, nobs, per_component)):
+        discounted = far_higher(survey, scores[-1]) is not None
+        yield from on_fewer(scores, nobs, per_component, discounted)
 
 
 def on_overlap(weights: Floats, variances: Floats, nobs: int) -> Iterator[Note]:

@@ -12,7 +12,7 @@ from mixest.base.sample import Sample
 from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
 from mixest.inference.refits import NormalRefits, matched
 from mixest.inference.samples import Samples
-from mixest.normal import mle, moments
+from mixest.normal import grouped, mle, moments
 from mixest.normal.estimators import solve
 from mixest.normal.layout import Layout, to_mixture, unfixed_layout
 from mixest.normal.options import Options
@@ -38,24 +38,36 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
     )
     refitter = Refitter(sample, layout, options, mixture)
 
-    weights, means, sds = mixture.copy()
-    if estimate.method == "mle" and not sample.step:
-        # A component on its floor is a point mass, with exact ties.
-        on_floor = estimate.held - layout.fixed.keys()
-        sds[[name in on_floor for name in layout.entries[2 * layout.k :]]] = (
-            POINT_MASS_SD
-        )
     by_likelihood = estimate.method == "mle" and not layout.fixed
     by_moments = estimate.method == "moments"
     return Replication(
         sample=sample,
-        law=NormalMixtureDistribution(weights, means, sds**2)._unrounded(sample.step),
+        law=_unrounded_law(sample, layout, estimate, mixture),
         fitted=refitter.collect(mixture[None]),
         refit=refitter,
         description=_description(layout),
         limit_order=moments.first_unmatched(layout) if by_moments else None,
         likelihood_ratio=refitter.likelihood_ratio if by_likelihood else None,
     )
+
+
+def _unrounded_law(
+    sample: Sample, layout: Layout, estimate: Estimate, mixture: Floats
+) -> NormalMixtureDistribution:
+    """The law that gives data like these, once it is rounded as they were."""
+    rounding = sample.rounding
+    if grouped.has_unequal_brackets(sample, mixture) and not layout.fixed:
+        weights, means, sds = grouped.fit_grouped(sample, layout, mixture).mixture
+        return NormalMixtureDistribution(weights, means, sds**2)
+    weights, means, sds = mixture.copy()
+    if estimate.method == "mle" and not rounding:
+        # A component on its floor is a point mass, with exact ties.
+        on_floor = estimate.held - layout.fixed.keys()
+        sds[[name in on_floor for name in layout.entries[2 * layout.k :]]] = (
+            POINT_MASS_SD
+        )
+    law = NormalMixtureDistribution(weights, means, sds**2)
+    return law._unrounded(rounding.width_at(means))
 
 
 def _description(layout: Layout) -> str:
@@ -81,7 +93,7 @@ class Refitter:
 
         mixtures = np.full((len(samples), 3, self.layout.k), np.nan)
         if options.method == "mle" and options.start is not None:
-            floor = Floor.of(self.sample.tally, self.sample.step)
+            floor = Floor.of(self.sample)
             landscape = Landscape(self.sample.tally, self.layout, floor)
             climber, _ = landscape.tools(options.tol, options.maxiter)
             ends, converged = climb_each(
@@ -113,6 +125,15 @@ class Refitter:
         larger = unfixed_layout(self.layout.k + 1, self.layout.constraint)
         limits = self.options.tol, self.options.maxiter
         survey = mle.Survey.of(sample, larger, self.options.maxiter)
+        if grouped.has_unequal_brackets(self.sample, self.reference):
+            # Their plain likelihood gains from components that mimic the widths.
+            null, free = (
+                grouped.fit_grouped(sample, layout, maxima.mixtures[0]).loglike
+                for layout, maxima in zip(
+                    (self.layout, larger), survey.orders[-2:], strict=True
+                )
+            )
+            return 2 * (free - null)
         null = mle.best_loglike(sample, self.layout, survey.one_fewer(), *limits)
         return 2 * (mle.best_loglike(sample, larger, survey, *limits) - null)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixest.base.estimate import Errors, Estimate
+from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
@@ -18,12 +19,15 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
     solution = solve(sample, layout, options)
     mixture, method = solution.mixture, options.method
     holding = layout.holding(solution.on_floor)
+    errors = _errors(solution, holding, sample, options)
     remedy = "fewer components" + " or a smaller decay" * (method == "cecf")
     remarks = [
         *on_convergence(solution.converged, options.maxiter, remedy),
+        *on_censoring(sample),
         *notes.on_components(sample, mixture, solution.on_floor, layout, method),
         *solution.notes,
-        *notes.on_ends(sample, mixture),
+        *notes.on_rounding(sample, mixture, holding, errors),
+        *on_ends(sample, mixture),
         *notes.on_layout(layout, mixture),
     ]
     return Estimate(
@@ -31,7 +35,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         names=layout.names,
         params=layout.params(mixture, sample),
         weights=mixture[0],
-        errors=_errors(solution, holding, sample, options),
+        errors=errors,
         df_model=layout.df,
         objective=float(solution.trace[-1]),
         converged=all(note.kind != "convergence" for note in remarks),

@@ -11,7 +11,7 @@ from mixest._kernels.ranking import Ranker
 from mixest._kernels.starts import offspring
 from mixest._threads import has_threads
 from mixest._typing import Floats
-from mixest.base.sample import Tally
+from mixest.base.sample import Sample, Tally
 from mixest.base.starts import climb_all
 from mixest.normal.layout import Layout, unfixed_layout
 
@@ -26,29 +26,53 @@ _LEAST_SD = 1e-60
 class Floor:
     """The sample's finest detail, against which components are judged.
 
-    `sd` is the least standard deviation, `repeats` how often an ordinary value occurs,
-    and `spike_sd` about a tenth of a typical component's standard deviation.
+    `sd` is the least standard deviation anywhere, `repeats` how often an ordinary row
+    is duplicated, and `spike_sd` about a tenth of a typical component's standard
+    deviation.
     """
 
+    sample: Sample
     sd: float
     repeats: float
     spike_sd: float
 
     @classmethod
-    def of(cls, tally: Tally, step: float) -> "Floor":
+    def of(cls, sample: Sample) -> "Floor":
+        tally, rounding = sample.tally, sample.rounding
         stride = -(-tally.points.size // 4096)
         points = tally.points[::stride]
         # A tenth of a normal sample typically spans 0.3 standard deviations.
         tenth = max(points.size // 10, 1)
         spans = np.sort(points[tenth:] - points[:-tenth])
-        spike_sd = spans[spans.size // 2] / 3
-        if step:
-            return cls(max(0.5 * step, _LEAST_SD), 1.0, spike_sd)
         repeats = 1.0
-        if tally.nobs > tally.points.size:
-            repeats = np.sort(tally.counts[::stride])[int(0.9 * (points.size - 1))]
-        # Too small for two values to share, so no real component reaches it.
-        return cls(max(0.1 * tally.smallest_gap, _LEAST_SD), repeats, spike_sd)
+        if tally.has_ties and not rounding:
+            # Resampling favours no row, so its luckiest ones show what chance can do.
+            level = 0.9 if sample.is_tied_by_resampling else 0.5
+            repeats = np.sort(tally.counts[::stride])[int(level * (points.size - 1))]
+        # Without rounding: too small for two values to share, so no real sd reaches it.
+        sd = 0.5 * rounding.steps.min() or 0.1 * tally.smallest_gap
+        return cls(sample, max(sd, _LEAST_SD), repeats, spans[spans.size // 2] / 3)
+
+    @property
+    def local(self) -> tuple[Floats, Floats] | None:
+        """Half a step in each part of an uneven grid."""
+        rounding = self.sample.rounding
+        return (
+            None if rounding.is_even else (rounding.borders, rounding.least_steps / 2)
+        )
+
+    def ranker(self, climber: Climber, view: Tally) -> Ranker:
+        sample, tally = self.sample, self.sample.tally
+        may_differ = self.repeats > 1 and not sample.is_tied_by_resampling
+        return Ranker(
+            climber,
+            view.nobs,
+            self.repeats,
+            self.spike_sd,
+            nodes=view.points if view.is_binned else None,
+            rounded=bool(sample.rounding),
+            tally=(tally.points, tally.counts) if may_differ else None,
+        )
 
 
 @dataclass(frozen=True)
@@ -81,10 +105,9 @@ class Landscape:
         self.likelihood = Likelihood(view.points, view.counts, layout.k)
 
     def tools(self, tol: float, maxiter: int) -> tuple[Climber, Ranker]:
-        climber = Climber(self.likelihood, self.layout.slots, self.floor, tol, maxiter)
-        nodes = self.view.points if self.view.is_binned else None
-        repeats, spike_sd = self._detail.repeats, self._detail.spike_sd
-        return climber, Ranker(climber, self.view.nobs, repeats, spike_sd, nodes)
+        slots, local = self.layout.slots, self._detail.local
+        climber = Climber(self.likelihood, slots, self.floor, tol, maxiter, local)
+        return climber, self._detail.ranker(climber, self.view)
 
     def explore(
         self, starts: Floats, maxiter: int, hopes: Floats | None = None

@@ -8,13 +8,8 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.notes import (
-    largest_heap,
-    nearest_value,
-    on_fewer,
-    on_lone_value,
-    on_size,
-)
+from mixest.base.heaps import largest_heap, nearest_value
+from mixest.base.notes import on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample, Tally
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint

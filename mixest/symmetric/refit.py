@@ -21,10 +21,10 @@ from mixest.symmetric.pilot import best_pilot, contenders, pilots
 
 def replication(sample: Sample, fit: SymmetricFit, options: Options) -> Replication:
     refitter = Refitter(sample, options, fit)
-    by_likelihood = options.method == "scale_mixture"
+    by_likelihood, law = options.method == "scale_mixture", fit.law()
     return Replication(
         sample=sample,
-        law=fit.law()._unrounded(sample.step),
+        law=law._unrounded(sample.rounding.width_at(law.means)),
         fitted=refitter.collect([fit]),
         refit=refitter,
         description=f"one symmetric law at {plural(fit.weights.size, 'location')}",

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixest.base.estimate import Errors, Estimate
+from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
@@ -38,8 +39,10 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate:
         },
         notes=(
             *on_convergence(solution.converged, options.maxiter),
+            *on_censoring(sample),
             *notes.on_components(solution.fit, sample),
             *solution.notes,
+            *_on_truncation(sample, solution, options),
         ),
         settings={
             TUNINGS[options.method]: tuning,
@@ -50,6 +53,14 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate:
             "clear": solution.clear,
         },
     )
+
+
+def _on_truncation(sample: Sample, solution: Solution, options: Options) -> list[Note]:
+    if options.method == "kernel":  # its law may have ends of its own
+        return []
+    return [
+        note for note in on_ends(sample, solution.fit.normals) if note.kind == "doubt"
+    ]
 
 
 def _errors(solution: Solution, sample: Sample, k: int, cov_type: str) -> Errors | None:

@@ -9,6 +9,7 @@ from statsmodels.tools.sm_exceptions import EstimationWarning
 
 import mixest
 from mixest import NormalMixture
+from mixest.base.rounding import Rounding
 from mixest.inference.samples import simulator
 from tests import twins
 from tests.helpers import (
@@ -231,7 +232,9 @@ def test_ignoring_the_rounding_would_reject():
 @pytest.mark.parametrize("nobs", [5, 5000])
 def test_both_ways_of_rounding_give_the_cell_probabilities(nobs):
     law = mixest.NormalMixtureDistribution([0.5, 0.5], [0, 2], [1, 0.25])
-    samples = simulator(law, nobs, 0.1, 0.5)(np.random.default_rng(0), 200_000 // nobs)
+    samples = simulator(law, nobs, Rounding.even(0.1, 0.5))(
+        np.random.default_rng(0), 200_000 // nobs
+    )
     cells = 0.1 + 0.5 * np.arange(-3, 7)
     shares = [samples.counts[np.isclose(samples.points, c)].sum() / 2e5 for c in cells]
     assert_allclose(shares, law.cdf(cells + 0.25) - law.cdf(cells - 0.25), atol=0.004)
