@@ -107,8 +107,8 @@ def jump_statistics(points, counts, cuts, reaches):
 
     A point on the cut is on its right. `points` are sorted.
     """
-    cdef const double[::1] x = points, weights = counts
-    cdef const double[::1] centers = cuts, widths = reaches
+    cdef const double[::1] x = points, weights = np.ascontiguousarray(counts)
+    cdef const double[:] centers = cuts, widths = reaches
     cdef const Py_ssize_t[::1] starts = points.searchsorted(cuts - reaches)
     cdef const Py_ssize_t[::1] stops = points.searchsorted(cuts + reaches)
     cdef double[::1] found = np.zeros(centers.shape[0])

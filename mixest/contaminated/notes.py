@@ -12,7 +12,7 @@ from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import Family, is_leaner
 from mixest.contaminated.fit import CLOSE, Fit
-from mixest.contaminated.jump import strongest_jump
+from mixest.contaminated.jump_windows import between_cells, strongest_jump
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
 from mixest.contaminated.search import Solution
 
@@ -108,7 +108,7 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
             f"log-likelihood: {', '.join(rivals)}. If you know it, give it to the "
             "model."
         )
-    jump = strongest_jump(sample, fit.law[0])
+    jump = strongest_jump(sample, between_cells(sample, fit.law[0] - step / 2))
     if jump and jump.z < _CLEAR_JUMP[law.given is not None]:
         yield Note(
             "The data show no clear jump at the threshold. A Pareto component also "
