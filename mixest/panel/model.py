@@ -25,7 +25,7 @@ from mixest.panel.fit import param_names
 from mixest.panel.laws import is_discrete
 from mixest.panel.moments import Moments
 from mixest.panel.options import MAX_DEGREE, check_options, check_support
-from mixest.panel.reading import Measurements, pooled_residuals, read_panel
+from mixest.panel.reading import Measurements, read_panel
 from mixest.panel.report import estimate
 from mixest.panel.results import PanelMixtureResults
 from mixest.panel.selection import select_by_rank
@@ -106,10 +106,11 @@ class PanelMixture(MixtureModel):
     def from_formula(
         cls,
         formula: str,
-        data: pd.DataFrame,
+        data: Any,
         groups: Any,
         *,
         time: Any = None,
+        subset: Any = None,
         **options: Any,
     ) -> Self:
         """A mixture for the residuals of a pooled least-squares regression.
@@ -117,14 +118,17 @@ class PanelMixture(MixtureModel):
         Parameters
         ----------
         formula : str
-            As in statsmodels. Rows with a missing value are left out.
+            As in statsmodels. Rows with a missing value are left out. A Series from
+            outside `data` must have its index; an array is matched by position.
         data : DataFrame
-            In long form.
+            In long form: of pandas or polars, an Arrow table, or a dict of columns.
         groups : str or array_like
             The column that identifies the units, or a label for each row.
         time : str or array_like, optional
             The same for the periods, which lets duplicate rows be caught. By default a
             unit's rows are taken to be in time order.
+        subset : array_like, optional
+            The rows to use, as in ``data.loc[subset]``: booleans, or index labels.
         **options
             For `PanelMixture`, such as ``k_components``.
 
@@ -138,8 +142,11 @@ class PanelMixture(MixtureModel):
         """
         from patsy import EvalEnvironment
 
+        from mixest.panel.formula import pooled_residuals
+
         caller = EvalEnvironment.capture(1)
-        model = cls(pooled_residuals(formula, data, groups, time, caller), **options)
+        residuals = pooled_residuals(formula, data, groups, time, subset, caller)
+        model = cls(residuals, **options)
         model._formula = formula
         return model
 

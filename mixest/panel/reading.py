@@ -1,4 +1,4 @@
-"""Wide, long and regression input, checked and put in one order."""
+"""Wide and long input, checked and put in one order."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -116,70 +116,3 @@ def _from_long(endog: pd.Series | pd.DataFrame) -> Measurements:
         pd.Index(units, name=index.names[0]),
         column.name,
     )
-
-
-def pooled_residuals(
-    formula: str, data: Any, groups: Any, time: Any, environment: Any
-) -> pd.Series:
-    """Least-squares residuals with an (entity, time) index; NaN in incomplete rows."""
-    import patsy
-
-    if not isinstance(data, pd.DataFrame):
-        raise TypeError(f"data must be a DataFrame, not {type(data).__name__}.")
-    named = [name for name in data.index.names if name and name not in data.columns]
-    frame = (data.reset_index(named) if named else data).reset_index(drop=True)
-    entities = _labels(frame, data.index, groups, "groups")
-    if time is not None:
-        times = _labels(frame, data.index, time, "time")
-    elif data.index.nlevels == 2 and entities.name == data.index.names[0]:
-        times = pd.Series(data.index.get_level_values(1))
-    else:
-        times = entities.groupby(entities, observed=True).cumcount()
-
-    try:
-        outcome, design = patsy.dmatrices(
-            formula, frame.apply(_plain), eval_env=environment, return_type="dataframe"
-        )
-    except patsy.PatsyError as error:
-        raise ValueError(f"Cannot use the formula {formula!r}. {error}") from None
-    if outcome.shape[1] != 1:
-        raise ValueError(f"The left of {formula!r} must be one numeric variable.")
-    y, x = outcome.to_numpy()[:, 0], design.to_numpy()
-    if not (np.isfinite(y).all() and np.isfinite(x).all()):
-        raise ValueError(
-            f"{formula!r} gives infinite values; look for a division by zero or the "
-            "log of zero."
-        )
-    # On a common scale, so that no regressor is taken for collinear by its size alone.
-    x = x / np.maximum(np.abs(x).max(axis=0, initial=0), np.finfo(float).tiny)
-    residuals = np.full(len(frame), np.nan)
-    residuals[outcome.index] = y - x @ np.linalg.lstsq(x, y)[0]
-    index = pd.MultiIndex.from_arrays([entities, times])
-    return pd.Series(residuals, index, name=f"{outcome.columns[0]} (residual)")
-
-
-def _plain(column: pd.Series) -> pd.Series:
-    """In a NumPy type, since patsy cannot read pandas' nullable ones."""
-    if not hasattr(column.dtype, "numpy_dtype") and column.dtype != "string":
-        return column
-    if column.dtype.kind in "iufb":
-        return column.astype(float if column.hasnans else column.to_numpy().dtype)
-    return column.astype(object).where(column.notna(), None)
-
-
-def _labels(
-    frame: pd.DataFrame, index: pd.Index, given: Any, argument: str
-) -> pd.Series:
-    if isinstance(given, pd.Series) and not given.index.equals(index):
-        raise ValueError(
-            f"{argument} and data have different indexes; align them, or pass "
-            f"{argument}.to_numpy() to match rows by position."
-        )
-    if np.ndim(given) == 1 and len(given) == len(frame):
-        return pd.Series(given).reset_index(drop=True)
-    if np.ndim(given) > 0 or given not in frame.columns:
-        raise ValueError(
-            f"{argument} must have a label for each row, or be one of the columns "
-            f"{', '.join(map(str, frame.columns))}."
-        )
-    return frame[given]
