@@ -1,28 +1,20 @@
-"""Tables as text, LaTeX and HTML."""
+"""Tables as text, LaTeX, HTML and CSV."""
 
+import csv
 import html
+import io
 import math
 import textwrap
-from collections.abc import Callable, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from statsmodels.iolib.summary import Summary
 from statsmodels.iolib.table import SimpleTable
 
-WIDTH = 78
+from mixest.base.escaping import after_command, for_latex, for_spreadsheet
 
-_LATEX = str.maketrans(
-    {
-        **{special: "\\" + special for special in "#$%&_{}"},
-        "\\": r"\textbackslash{}",
-        "^": r"\textasciicircum{}",
-        "~": r"\textasciitilde{}",
-        "<": r"\textless{}",
-        ">": r"\textgreater{}",
-        "|": r"\textbar{}",
-    }
-)
+WIDTH = 78
 
 
 @dataclass(frozen=True)
@@ -32,6 +24,15 @@ class Table:
     rows: Sequence[Sequence[str]]
     aligns: str
     header: Sequence[str] = ()
+    title: str = ""
+
+    @classmethod
+    def of_simple(cls, table: Any) -> "Table":
+        """What a statsmodels table shows now, whoever made it or has edited it."""
+        rows = [[cell.format(0, "txt").strip() for cell in row] for row in table]
+        aligns = "".join(cell.alignment("txt") for row in table[-1:] for cell in row)
+        header = rows.pop(0) if rows and table[0].datatype == "header" else ()
+        return cls(rows, aligns, header, str(table.title or ""))
 
     def _all_rows(self) -> list[Sequence[str]]:
         return [self.header, *self.rows] if self.header else list(self.rows)
@@ -42,7 +43,7 @@ class Table:
         columns = zip(*self._all_rows(), strict=True)
         return sum(1 + max(map(len, column)) for column in columns) - 1 <= WIDTH
 
-    def simple(self, escape: Callable[[str], str] = str, title: str = "") -> Any:
+    def simple(self, title: str = "") -> Any:
         """A statsmodels table that is WIDTH characters wide as text, if it fits."""
         columns = zip(*self._all_rows(), strict=True)
         widths = [max(map(len, column)) for column in columns]
@@ -55,12 +56,12 @@ class Table:
 
         def cells(row: Sequence[str]) -> list[str]:
             pairs = zip(indents, row, strict=True)
-            return [" " * indent + escape(cell) for indent, cell in pairs]
+            return [" " * indent + cell for indent, cell in pairs]
 
-        return SimpleTable(
+        return _EscapingTable(
             [cells(row) for row in self.rows],
             headers=cells(self.header) if self.header else None,
-            title=escape(title),
+            title=title,
             txt_fmt={
                 "data_aligns": self.aligns,
                 "header_align": "r",
@@ -69,65 +70,108 @@ class Table:
             },
         )
 
-    def latex(self) -> str:
-        """A booktabs table as wide as the text."""
-        lines = [" & ".join(map(_latex_cell, row)) + r" \\" for row in self._all_rows()]
+    def latex(self, is_last: bool) -> str:
+        """A booktabs table as wide as the text. The next table's rule closes it."""
+        lines = [
+            after_command(" & ".join(map(_latex_cell, row))) + r" \\"
+            for row in self._all_rows()
+        ]
         if self.header:
             lines.insert(1, r"\midrule")
+        title = [rf"\textbf{{{for_latex(self.title)}}}\par\medskip"] * bool(self.title)
         columns = r"@{\extracolsep{\fill}}" + self.aligns + "@{}"
-        opening = r"\begin{tabular*}{\linewidth}{" + columns + "}"
-        return "\n".join([opening, r"\toprule", *lines, r"\end{tabular*}"])
+        opening = [*title, r"\begin{tabular*}{\linewidth}{" + columns + "}"]
+        closing = [r"\bottomrule"] * is_last + [r"\end{tabular*}"]
+        return "\n".join([*opening, r"\toprule", *lines, *closing])
+
+    def html(self, **formats: Any) -> str:
+        rows = [[html.escape(cell) for cell in row] for row in self.rows]
+        header = [html.escape(cell) for cell in self.header]
+        table = SimpleTable(rows, header, title=html.escape(self.title))
+        return table.as_html(**formats)
+
+    def csv(self) -> str:
+        return _csv([[self.title]] * bool(self.title) + [*map(list, self._all_rows())])
+
+
+class _EscapingTable(SimpleTable):  # type: ignore[misc]
+    """One of a summary's `tables`, which are often exported singly."""
+
+    def as_html(self, **formats: Any) -> str:
+        return Table.of_simple(self).html(**formats)
+
+    def as_csv(self, **formats: Any) -> str:
+        return super().as_csv(**formats) if formats else Table.of_simple(self).csv()
 
 
 class MixtureSummary(Summary):  # type: ignore[misc]
-    """A statsmodels summary whose names and notes are escaped in LaTeX and HTML."""
+    """A statsmodels summary in which names and notes stay text in every form.
+
+    Each form is made from `tables` and `extra_txt`, and so shows any change to them.
+    """
+
+    extra_txt: str | None
 
     def __init__(
         self, title: str, tables: Sequence[Table], notes: Sequence[str] = ()
     ) -> None:
         super().__init__()
-        self._title, self._tables, self._notes = title, tables, notes
-        self.tables = self._simple_tables(str)
+        first, *others = tables
+        self.tables = [first.simple(title), *(table.simple() for table in others)]
+        self._notes = notes
         if notes:
             wrapped = [
                 textwrap.fill(f"[{i}] {note}", WIDTH, subsequent_indent="    ")
                 for i, note in enumerate(notes, start=1)
             ]
             self.add_extra_txt(["Notes:", *wrapped])
+        self._notes_text = self.extra_txt or ""
 
     def as_text(self) -> str:
         """The summary as plain text."""
         body = "\n".join(table.as_text() for table in self.tables)
         lines = [line.rstrip() for line in body.splitlines()]
-        lines.append("=" * max(map(len, lines)))
+        lines.append("=" * max(map(len, lines), default=0))
         return "\n".join([*lines, "", self.extra_txt] if self.extra_txt else lines)
 
     def as_latex(self) -> str:
         """The summary as LaTeX, which needs the booktabs package."""
-        tables = "\n\n".join(table.latex() for table in self._tables)
-        lines = [
-            r"\begin{center}",
-            rf"\textbf{{{self._title.translate(_LATEX)}}}\par\medskip",
-            tables.removesuffix(r"\end{tabular*}") + r"\bottomrule",
-            r"\end{tabular*}",
-            r"\end{center}",
-        ]
-        if self._notes:
-            items = [rf"\item {note.translate(_LATEX)}" for note in self._notes]
+        tables, (notes, extra) = self._shown(), self._foot()
+        body = "\n\n".join(table.latex(table is tables[-1]) for table in tables)
+        lines = [r"\begin{center}", body, r"\end{center}"]
+        if notes:
+            items = [rf"\item {after_command(for_latex(note))}" for note in notes]
             lines += [r"\begin{enumerate}\small", *items, r"\end{enumerate}"]
-        return "\n".join(lines)
+        return "\n".join(
+            lines + [rf"\par\noindent {for_latex(line)}" for line in extra]
+        )
 
     def as_html(self) -> str:
         """The summary as HTML."""
-        parts = [table.as_html() for table in self._simple_tables(html.escape)]
-        if self._notes:
-            items = [f"<li>{html.escape(note)}</li>" for note in self._notes]
+        parts, (notes, extra) = [table.html() for table in self._shown()], self._foot()
+        if notes:
+            items = [f"<li>{html.escape(note)}</li>" for note in notes]
             parts += ["<ol>", *items, "</ol>"]
+        if extra:
+            parts.append(f"<p>{'<br/>'.join(map(html.escape, extra))}</p>")
         return "\n".join(parts)
 
-    def _simple_tables(self, escape: Callable[[str], str]) -> list[Any]:
-        first, *others = self._tables
-        return [first.simple(escape, self._title), *(t.simple(escape) for t in others)]
+    def as_csv(self) -> str:
+        """The summary as CSV. Text that would be a formula gets an apostrophe first."""
+        parts, (notes, extra) = [table.csv() for table in self._shown()], self._foot()
+        numbered = [f"[{i}] {note}" for i, note in enumerate(notes, start=1)]
+        if lines := ["Notes:"] * bool(notes) + numbered + extra:
+            parts += ["", _csv([line] for line in lines)]
+        return "\n".join(parts)
+
+    def _shown(self) -> list[Table]:
+        return [Table.of_simple(table) for table in self.tables]
+
+    def _foot(self) -> tuple[Sequence[str], list[str]]:
+        """The notes, if `extra_txt` still begins with them, and its other lines."""
+        text = self.extra_txt or ""
+        notes = self._notes if text.startswith(self._notes_text) else ()
+        return notes, text.removeprefix(self._notes_text).strip("\n").splitlines()
 
 
 def number(value: float, error: float = math.nan, most: int = 12) -> str:
@@ -147,5 +191,21 @@ def number(value: float, error: float = math.nan, most: int = 12) -> str:
 
 def _latex_cell(cell: str) -> str:
     if cell[:1] == "-" and cell[1:2].isdigit():
-        return "$-$" + cell[1:].translate(_LATEX)
-    return cell.translate(_LATEX)
+        return "$-$" + for_latex(cell[1:])
+    return for_latex(cell)
+
+
+def _csv(rows: Iterable[Sequence[str]]) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_csv_cell, row) for row in rows)
+    return text.getvalue().removesuffix("\n")
+
+
+def _csv_cell(cell: str) -> str:
+    """On one line, and as text unless it is a number."""
+    cell = " ".join(cell.split())
+    try:
+        float(cell)
+    except ValueError:
+        return for_spreadsheet(cell)
+    return cell

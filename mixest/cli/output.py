@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from mixest._files import atomically
+from mixest.base.escaping import for_spreadsheet
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.results import MixtureResults
 from mixest.base.selection import ComponentSelection
@@ -25,8 +26,6 @@ _MEMBERS = (
     *("llf", "aic", "bic", "df_model", "objective", "converged", "notes"),
 )
 _FIGURE_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
-# A spreadsheet takes text that begins with one of these for a formula.
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def check_destinations(arguments: Namespace) -> None:
@@ -113,5 +112,4 @@ def write_posterior(results: MixtureResults, given: Input, path: Path) -> None:
 
 
 def _as_text(value: Any) -> Any:
-    is_formula = isinstance(value, str) and value.startswith(_FORMULA_STARTS)
-    return f"'{value}" if is_formula else value
+    return for_spreadsheet(value) if isinstance(value, str) else value

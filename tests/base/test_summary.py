@@ -1,10 +1,17 @@
+import csv
+import io
+
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
+from statsmodels.iolib.table import SimpleTable
 
+import mixest
 from mixest import NormalMixture
 from mixest.base.tables import number
-from tests.helpers import GALAXIES, RETURNS, WAITING, fit, separated
+from tests.helpers import GALAXIES, RETURNS, WAITING, doubts_ignored, fit, separated
+from tests.panel.helpers import experiment_1
 
 
 def row(results, label):
@@ -72,3 +79,86 @@ def test_names_and_notes_are_escaped():
 
 def test_level_of_the_intervals():
     assert "[0.05 " in str(NormalMixture(WAITING).fit().summary(alpha=0.1))
+
+
+FORMS = ["as_text", "as_latex", "as_html", "as_csv"]
+
+
+def every_summary():
+    results = fit(GALAXIES, 3)
+    with doubts_ignored():
+        panel = mixest.PanelMixture(experiment_1()).fit()
+        return [
+            results.summary(),
+            results.model.select_components(2).summary(),
+            panel.test_components().summary(),
+            panel.gmm(lambda y, p: y - p[0], [0.0], 0).summary(),
+            mixest.monte_carlo(
+                lambda rng: rng.random(1), list, [0.5], reps=2
+            ).summary(),
+        ]
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_every_form_shows_edits(form):
+    for summary in every_summary():
+        summary.tables[-1][-1][0].data = "edited"
+        summary.tables[0].title = "Retitled"
+        assert "edited" in getattr(summary, form)()
+        assert "Retitled" in getattr(summary, form)()
+        summary.tables.pop()
+        summary.tables.append(
+            SimpleTable([[2.5]], ["top"], ["side"], data_fmts=["%.3f"])
+        )
+        summary.add_extra_txt(["afterword"])
+        shown = getattr(summary, form)()
+        assert all(word in shown for word in ("top", "side", "2.500", "afterword"))
+        assert not any(word in shown for word in ("edited", "holds only"))
+
+
+@pytest.mark.parametrize(
+    ("form", "expected"),
+    [
+        ("as_latex", r"\noindent =a, \textless{}b\textgreater{} 5\%"),
+        ("as_html", "<p>=a, &lt;b&gt; 5%</p>"),
+        ("as_csv", '"\'=a, <b> 5%"'),
+    ],
+)
+def test_text_added_to_the_notes_is_escaped(form, expected):
+    results = fit(GALAXIES, 3)
+    summary = results.summary()
+    summary.extra_txt += "\n=a, <b> 5%"
+    before = getattr(results.summary(), form)()
+    assert getattr(summary, form)().startswith(before)
+    assert getattr(summary, form)().endswith(expected)
+
+
+@pytest.mark.parametrize(
+    ("name", "cell"),
+    [
+        ("=1+1", "'=1+1"),
+        (" @SUM(A1)", "'@SUM(A1)"),
+        ("-2+3", "'-2+3"),
+        ("wage, real", "wage, real"),
+        ('the "wage"\r=1', 'the "wage" =1'),
+    ],
+)
+def test_names_stay_text_in_csv(name, cell):
+    results = fit(-GALAXIES.rename(name), 3)
+    summary = results.summary()
+    rows = list(csv.reader(io.StringIO(summary.as_csv())))
+    assert rows[1] == ["Dep. Variable:", cell, "No. Observations:", "82"]
+    assert ["mean[0]", f"{results.means[0]:.4f}"] in [row[:2] for row in rows]
+    assert rows[-1] == [f"[{len(results.notes)}] {results.notes[-1]}"]
+    assert summary.as_csv().startswith(summary.tables[0].as_csv())
+
+
+def test_a_table_taken_alone_is_escaped():
+    assert "&lt;b&gt;" in fit(WAITING.rename("<b>")).summary().tables[0].as_html()
+
+
+def test_a_name_cannot_become_an_argument_in_latex():
+    study = mixest.monte_carlo(
+        lambda rng: rng.random(1), lambda x: pd.Series(x, ["[a]"]), [0.5], reps=2
+    )
+    assert "\n{}[a] & " in study.summary().as_latex()
