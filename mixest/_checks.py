@@ -148,11 +148,12 @@ def check_integer(value: Any, argument: str, least: int = 1) -> int:
     return int(value)
 
 
-def check_real(value: Any, argument: str) -> float:
+def check_real(value: Any, argument: str, *, finite: bool = True) -> float:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise TypeError(f"{argument} must be a number, not {value!r}.")
-    if not math.isfinite(value):
-        raise ValueError(f"{argument} must be finite, not {value}.")
+    if math.isnan(value) or (finite and math.isinf(value)):
+        wanted = "finite" if finite else "a number"
+        raise ValueError(f"{argument} must be {wanted}, not {value}.")
     return float(value)
 
 

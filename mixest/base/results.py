@@ -89,9 +89,8 @@ class MixtureResults(ABC):
         return self._replication()
 
     def _fitted_moments(self) -> tuple[float, ...]:
-        """The mean and variance, then the skewness and kurtosis if they are known."""
-        mean, variance, *shape = self.dist._moments()
-        return (mean, variance, shape[0], shape[1] + 3) if shape else (mean, variance)
+        """The mean and variance, then the skewness and kurtosis if they are wanted."""
+        return tuple(np.add(self.dist.stats("mvsk"), [0, 0, 0, 3]).tolist())
 
     def _small_samples(self) -> dict[str, float]:
         """The effective sample size of each parameter whose interval needs a t law."""

@@ -147,6 +147,10 @@ class ContaminatedMixtureResults(MixtureResults):
         bias["weight[1]"] = -bias["weight[0]"]
         return bias.drop("threshold", errors="ignore")
 
+    def _fitted_moments(self) -> tuple[float, ...]:
+        """No more than these: the higher moments of a heavy tail seldom exist."""
+        return self.dist.mean(), self.dist.var()
+
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         name = type(self.model).__name__
         rows: list[tuple[str, Any]] = [

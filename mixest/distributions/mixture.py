@@ -6,8 +6,9 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixest._typing import Floats, Seed
-from mixest.distributions.base import Distribution
+from mixest._typing import Floats
+from mixest.distributions.base import Distribution, Size
+from mixest.distributions.quadrature import Function
 
 
 class MixtureDistribution(Distribution):
@@ -41,10 +42,11 @@ class MixtureDistribution(Distribution):
     def logsf(self, x: ArrayLike) -> Floats:
         return np.minimum(self._mix(law.logsf(x) for _, law in self._present), 0)
 
-    def rvs(
-        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None
-    ) -> Floats:
-        rng = np.random.default_rng(rng)
+    def support(self) -> tuple[float, float]:
+        lows, highs = zip(*(law.support() for _, law in self._present), strict=True)
+        return min(lows), max(highs)
+
+    def _draw(self, size: Size, rng: np.random.Generator) -> Floats:
         uniform = np.asarray(rng.random(size))
         labels = np.cumsum(self.weights[:-1]).searchsorted(uniform, "right")
         draws = np.empty(uniform.shape)
@@ -63,6 +65,33 @@ class MixtureDistribution(Distribution):
         if not math.isfinite(within):
             return within
         return within + sum(w * (law.mean() - mean) ** 2 for w, law in self._present)
+
+    def _shape(self) -> tuple[float, float]:
+        if not math.isfinite(self.var()):
+            return math.nan, math.nan
+        weights = np.array([weight for weight, _ in self._present])
+        moments = np.array([law.stats("mvsk") for _, law in self._present])
+        means, variances, skews, kurtoses = moments.T
+        shift, spread = (means - self.mean()) / self.std(), variances / self.var()
+        with np.errstate(invalid="ignore"):
+            third, fourth = skews * spread**1.5, (kurtoses + 3) * spread**2
+            skew = weights @ (shift**3 + 3 * shift * spread + third)
+            rest = weights @ (shift**4 + 6 * shift**2 * spread + 4 * shift * third)
+        # An infinite fourth moment prevails over a third that does not exist.
+        kurtosis = math.inf if np.isinf(fourth).any() else weights @ fourth + rest - 3
+        return float(skew), float(kurtosis)
+
+    def _moment(self, order: int) -> float:
+        return sum(weight * law.moment(order) for weight, law in self._present)
+
+    def _integral(self, func: Function, low: float, high: float) -> float:
+        return sum(w * law._integral(func, low, high) for w, law in self._present)
+
+    def _probability(self, low: float, high: float) -> float:
+        return sum(w * law._probability(low, high) for w, law in self._present)
+
+    def _partial_mean(self, low: float, high: float) -> float:
+        return sum(w * law._partial_mean(low, high) for w, law in self._present)
 
     def _bracket(self, tail: Floats, upper: bool) -> tuple[Floats, Floats]:
         brackets = np.array([law._bracket(tail, upper) for _, law in self._present])

@@ -1,6 +1,8 @@
 """The finite mixture of normal laws."""
 
+import math
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -9,13 +11,17 @@ from scipy.special import log_ndtr, ndtr, ndtri
 from mixest._checks import as_finite
 from mixest._kernels.edf import tails
 from mixest._kernels.likelihood import log_density
-from mixest._typing import Floats, Seed
-from mixest.distributions.base import Distribution
+from mixest._typing import Floats
+from mixest.distributions.base import Distribution, Size
+from mixest.distributions.quadrature import Function, Piece, integrate, ranges
 
 # Simulated samples treat a component this narrow as a point.
 POINT_MASS_SD = 1e-100
 
 _CHUNK_CELLS = 2**15
+_ROOT_TWO_PI = math.sqrt(2 * math.pi)
+# Standard scores at which integrals are split. The density underflows beyond the last.
+_EDGES = np.array([-38.5, -8, -3, 0, 3, 8, 38.5])
 
 
 class NormalMixtureDistribution(Distribution):
@@ -96,10 +102,10 @@ class NormalMixtureDistribution(Distribution):
         t = np.asarray(t, dtype=float)[..., None]
         return np.exp(t * (1j * self.means - 0.5 * t * self.variances)) @ self.weights
 
-    def rvs(
-        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None
-    ) -> Floats:
-        rng = np.random.default_rng(rng)
+    def support(self) -> tuple[float, float]:
+        return -math.inf, math.inf
+
+    def _draw(self, size: Size, rng: np.random.Generator) -> Floats:
         labels = np.cumsum(self.weights[:-1]).searchsorted(rng.random(size), "right")
         return self.means[labels] + self._sds[labels] * rng.standard_normal(size)
 
@@ -109,23 +115,48 @@ class NormalMixtureDistribution(Distribution):
     def var(self) -> float:
         return float(self.weights @ (self.variances + (self.means - self.mean()) ** 2))
 
-    def stats(self, moments: str = "mv") -> float | tuple[float, ...]:
-        """Mean (m), variance (v), skewness (s) and excess kurtosis (k), as in scipy.
-
-        They come in that order, and a single one is not wrapped in a tuple.
-        """
-        if not moments or set(moments) - set("mvsk"):
-            raise ValueError(f"moments is {moments!r}; use letters from 'mvsk'.")
-        values = zip("mvsk", self._moments(), strict=True)
-        chosen = tuple(value for letter, value in values if letter in moments)
-        return chosen[0] if len(chosen) == 1 else chosen
-
-    def _moments(self) -> tuple[float, float, float, float]:
+    def _shape(self) -> tuple[float, float]:
         shift = (self.means - self.mean()) / self.std()
         spread = self.variances / self.var()
         third = self.weights @ (shift**3 + 3 * shift * spread)
         fourth = self.weights @ (shift**4 + 6 * shift**2 * spread + 3 * spread**2)
-        return self.mean(), self.var(), float(third), float(fourth - 3)
+        return float(third), float(fourth - 3)
+
+    def _moment(self, order: int) -> float:
+        before, moments = np.ones(self.means.size), self.means
+        for n in range(1, order):
+            following = self.means * moments + n * self.variances * before
+            before, moments = moments, following
+        return float(self.weights @ moments)
+
+    def _integral(self, func: Function, low: float, high: float) -> float:
+        """In each component's standard scores, so that none is too narrow to find."""
+
+        def integrand(mean: float, sd: float, z: float) -> float:
+            return func(mean + sd * z) * math.exp(-0.5 * z * z)
+
+        columns = [self.weights, self.means, self._sds, *self._scores(low, high)]
+        return integrate(
+            Piece(partial(integrand, mean, sd), *ends, weight / _ROOT_TWO_PI)
+            for weight, mean, sd, first, last in np.transpose(columns).tolist()
+            if weight > 0
+            for ends in ranges(_EDGES, first, last)
+        )
+
+    def _probability(self, low: float, high: float) -> float:
+        return float(self.weights @ _normal_mass(*self._scores(low, high)))
+
+    def _partial_mean(self, low: float, high: float) -> float:
+        first, last = self._scores(low, high)
+        fall = (np.exp(-0.5 * first**2) - np.exp(-0.5 * last**2)) / _ROOT_TWO_PI
+        means = self.means * _normal_mass(first, last) + self._sds * fall
+        return float(self.weights @ means)
+
+    def _scores(self, low: float, high: float) -> Floats:
+        """A row of standard scores for each end, cut off where they cease to matter."""
+        with np.errstate(over="ignore"):
+            scores = (np.array([[low], [high]]) - self.means) / self._sds
+        return scores.clip(2 * _EDGES[0], 2 * _EDGES[-1])
 
     def _sorted_samples(self, rows: int, size: int, rng: np.random.Generator) -> Floats:
         # The order is about to be lost, so draw only how many each component gives.
@@ -169,6 +200,11 @@ class NormalMixtureDistribution(Distribution):
 
     def _log_mix(self, logs: Floats) -> Floats:
         return log_sum(logs + np.log(self.weights)[:, None])
+
+
+def _normal_mass(low: Floats, high: Floats) -> Floats:
+    """Between standard scores, from the nearer tail so as to keep its digits."""
+    return np.where(low > 0, ndtr(-low) - ndtr(-high), ndtr(high) - ndtr(low))
 
 
 def log_sum(logs: Floats) -> Floats:

@@ -1,13 +1,14 @@
 """Laws given by a table: a density that is linear between nodes, or point masses."""
 
 from abc import abstractmethod
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mixest._typing import Floats, Seed
-from mixest.distributions.base import Distribution
+from mixest._typing import Floats
+from mixest.distributions.base import Distribution, Size
+from mixest.distributions.quadrature import Function, Piece, integrate, ranges
 
 
 class TabulatedLaw(Distribution):
@@ -32,8 +33,8 @@ class TabulatedLaw(Distribution):
         """For levels from 0 to 1."""
 
     @abstractmethod
-    def _atoms(self) -> tuple[Floats, Floats]:
-        """Masses and points that have this law's mean and variance."""
+    def _atoms(self, order: int = 2) -> tuple[Floats, Floats]:
+        """Masses and points that have this law's moments up to `order`."""
 
     def __repr__(self) -> str:
         name = type(self).__name__
@@ -62,10 +63,11 @@ class TabulatedLaw(Distribution):
     def logsf(self, x: ArrayLike) -> Floats:
         return _log(self.sf(x))
 
-    def rvs(
-        self, size: int | tuple[int, ...] | None = None, *, rng: Seed = None
-    ) -> Floats:
-        return self.ppf(np.random.default_rng(rng).random(size))
+    def support(self) -> tuple[float, float]:
+        return float(self.nodes[0]), float(self.nodes[-1])
+
+    def _draw(self, size: Size, rng: np.random.Generator) -> Floats:
+        return self.ppf(rng.random(size))
 
     def mean(self) -> float:
         masses, points = self._atoms()
@@ -74,6 +76,15 @@ class TabulatedLaw(Distribution):
     def var(self) -> float:
         masses, points = self._atoms()
         return float(masses @ (points - masses @ points) ** 2)
+
+    def _shape(self) -> tuple[float, float]:
+        masses, points = self._atoms(4)
+        scores = (points - self.mean()) / self.std()
+        return float(masses @ scores**3), float(masses @ scores**4 - 3)
+
+    def _moment(self, order: int) -> float:
+        masses, points = self._atoms(order)
+        return float(masses @ points**order)
 
     def _invert(self, q: ArrayLike, upper: bool) -> Floats:
         q = np.asarray(q, dtype=float)
@@ -112,14 +123,24 @@ class PiecewiseLinearLaw(TabulatedLaw):
         step = 2 * mass / np.maximum(start + end, np.finfo(float).tiny)
         return self.nodes[piece] + np.minimum(step, width)
 
-    def _atoms(self) -> tuple[Floats, Floats]:
-        """Two-point Gaussian quadrature is exact for the cubics that arise."""
-        fractions = 0.5 + np.array([[-0.5], [0.5]]) / np.sqrt(3)
-        widths = np.diff(self.nodes)
+    def _atoms(self, order: int = 2) -> tuple[Floats, Floats]:
+        """Gaussian quadrature is exact for the polynomials that arise."""
+        roots, shares = np.polynomial.legendre.leggauss((order + 3) // 2)
+        fractions, widths = (1 + roots[:, None]) / 2, np.diff(self.nodes)
         heights = self.heights[:-1] + fractions * np.diff(self.heights)
-        return (heights * widths / 2).ravel(), (
-            self.nodes[:-1] + fractions * widths
-        ).ravel()
+        masses = shares[:, None] * heights * widths / 2
+        return masses.ravel(), (self.nodes[:-1] + fractions * widths).ravel()
+
+    def _integral(self, func: Function, low: float, high: float) -> float:
+        def integrand(
+            start: float, width: float, left: float, right: float, t: float
+        ) -> float:
+            return func(start + t * width) * (left + t * (right - left))
+
+        return integrate(
+            Piece(partial(integrand, a, b - a, *self.pdf([a, b]).tolist()), 0, 1, b - a)
+            for a, b in ranges(self.nodes, low, high)
+        )
 
 
 class DiscreteLaw(TabulatedLaw):
@@ -147,8 +168,12 @@ class DiscreteLaw(TabulatedLaw):
     def _quantiles(self, levels: Floats) -> Floats:
         return self.nodes[self._below[1:-1].searchsorted(levels)]
 
-    def _atoms(self) -> tuple[Floats, Floats]:
+    def _atoms(self, order: int = 2) -> tuple[Floats, Floats]:
         return self.heights, self.nodes
+
+    def _integral(self, func: Function, low: float, high: float) -> float:
+        kept = (low <= self.nodes) & (self.nodes <= high) & (self.heights > 0)
+        return float(self.heights[kept] @ [func(x) for x in self.nodes[kept]])
 
 
 def _log(values: Floats) -> Floats:
