@@ -97,7 +97,7 @@ class Distribution(ABC):
         """The range with probability `confidence`, and equal tails beyond its ends."""
         level = np.asarray(confidence, dtype=float)
         if ((level < 0) | (level > 1)).any():
-            raise ValueError(f"confidence must be from 0 to 1, not {confidence}.")
+            raise ValueError(f"confidence must be from 0 to 1, not {level}.")
         return self.ppf((1 - level) / 2), self.ppf((1 + level) / 2)
 
     def rvs(
@@ -131,7 +131,7 @@ class Distribution(ABC):
         chosen = tuple(value for letter, value in values.items() if letter in moments)
         return chosen[0] if len(chosen) == 1 else chosen
 
-    def moment(self, order: int) -> float:
+    def moment(self, order: float) -> float:
         """E[X ** order]. Infinite if it diverges, and NaN if it does so both ways."""
         if isinstance(order, float) and order.is_integer():
             order = int(order)

@@ -22,8 +22,8 @@ from mixest.distributions.quadrature import (
 
 # Nodes of the trapezoid rule in normal scores, which reach far into both tails.
 _SCORES = np.linspace(-5.5, 5.5, 177)
-# Distances from the median, in interquartile ranges, at which the tails are examined.
-_REACHES = 2.0 ** np.arange(128)
+# The tails are examined out to 2 to this power, in standard units or in spreads.
+_DOUBLINGS = 128
 # A density below this has begun to lose its digits.
 _LEAST_DENSITY = 1e-300
 
@@ -42,7 +42,7 @@ class ScipyLaw(Distribution):
         return f"{self.family.name}({shapes}loc={self.loc:.6g}, scale={self.scale:.6g})"
 
     def _call(self, method: str, *x: Any, **options: Any) -> Any:
-        with np.errstate(divide="ignore", over="ignore"):
+        with np.errstate(divide="ignore", over="ignore", invalid="ignore"):
             return getattr(self.family, method)(
                 *x, *self.shapes, loc=self.loc, scale=self.scale, **options
             )
@@ -66,28 +66,52 @@ class ScipyLaw(Distribution):
         low, high = self._call("support")
         return float(low), float(high)
 
+    @property
+    def _is_limit(self) -> bool:
+        """Whether a shape is infinite. scipy's draws and moments may then be wrong."""
+        return any(map(math.isinf, self.shapes))
+
     def _draw(self, size: Size, rng: np.random.Generator) -> Floats:
+        if self._is_limit:
+            return self.ppf(rng.random(size))
         return self._call("rvs", size=size, random_state=rng)
 
     def mean(self) -> float:
         """The mean, which may be infinite or NaN."""
-        return float(self._call("mean"))
+        return self._statistic("m")
 
     def var(self) -> float:
         """The variance, which may be infinite or NaN."""
-        return float(self._call("var"))
+        return self._statistic("v")
 
     def _shape(self) -> tuple[float, float]:
-        skew, kurtosis = self._call("stats", moments="sk")
-        return float(skew), float(kurtosis)
+        return self._statistic("s"), self._statistic("k")
+
+    def _statistic(self, letter: str) -> float:
+        if self._is_limit:
+            return self._integrated_stats[letter]
+        return float(self._call("stats", moments=letter))
+
+    @cached_property
+    def _integrated_stats(self) -> dict[str, float]:
+        mean = self._standard.expect()
+        second, third, fourth = (
+            self._standard.expect(partial(_power, order, mean)) for order in (2, 3, 4)
+        )
+        return {
+            "m": float(self.loc + self.scale * mean),
+            "v": float(self.scale**2 * second),
+            "s": third / second**1.5,
+            "k": fourth / second**2 - 3,
+        }
 
     def _moment(self, order: int) -> float:
         # For a moment that does not exist, scipy may give any number.
-        infinite = self._standard._divergence(lambda z: z**order, -math.inf, math.inf)
-        if infinite:
+        power = partial(_power, order, 0.0)
+        if infinite := self._standard._divergence(power, -math.inf, math.inf):
             return infinite
-        moment = self._call("moment", order)
-        return moment if math.isfinite(moment) else self.expect(lambda x: x**order)
+        moment = math.nan if self._is_limit else self._call("moment", order)
+        return moment if math.isfinite(moment) else self.expect(power)
 
     def _integral(self, func: Function, low: float, high: float) -> float:
         """In standard form, where the law keeps its digits whatever the units."""
@@ -105,16 +129,30 @@ class ScipyLaw(Distribution):
         return replace(self, loc=0.0, scale=1.0)
 
     @cached_property
+    def _quartiles(self) -> Floats:
+        return self.ppf([0.25, 0.5, 0.75])
+
+    @property
     def _body(self) -> tuple[float, float]:
         """The median and the interquartile range."""
-        first, median, third = self.ppf([0.25, 0.5, 0.75])
-        return float(median), float(third - first)
+        first, median, third = self._quartiles.tolist()
+        return median, max(third - first, math.ulp(median))
+
+    @property
+    def _body_edges(self) -> Floats:
+        """Powers of 4 from 1 to the ends of the body, which may be decades away."""
+        sizes = np.abs([*self.ppf([0.001, 0.999]), *self._quartiles[::2], 1])
+        powers = np.log2(sizes[(sizes > 0) & np.isfinite(sizes)]) // 2
+        edges = 4 ** np.arange(powers.min(), powers.max() + 1)
+        return np.concatenate([-edges, [self._body[0]], edges])
 
     @cached_property
     def _tails(self) -> list[Tail]:
         """Below, then above: rough probabilities, out to the density's end."""
         (median, spread), tails = self._body, []
-        for steps in -spread * _REACHES, spread * _REACHES:
+        count = _DOUBLINGS + max(0, -round(math.log2(spread)))
+        reaches = np.ldexp(spread, np.arange(count))
+        for steps in -reaches, reaches:
             with np.errstate(all="ignore"):
                 densities = self.pdf(median + steps)
             kept = np.logical_and.accumulate(densities > _LEAST_DENSITY)
@@ -141,7 +179,7 @@ class ScipyLaw(Distribution):
 
         (median, spread), (first, last) = self._body, self.support()
         below, above = (tail.times(func, low, high).edges for tail in self._tails)
-        edges = np.concatenate([[first, median, last], below, above])
+        edges = np.concatenate([[first, last], self._body_edges, below, above])
         for a, b in ranges(edges, max(low, first), min(high, last)):
             origin = b if math.isinf(a) else a
             unit = abs(origin - median) + spread if math.isinf(b - a) else b - a
@@ -157,3 +195,7 @@ class ScipyLaw(Distribution):
         """Masses and points that integrate smooth functions as this law does."""
         masses = np.exp(-0.5 * _SCORES**2)
         return masses / masses.sum(), self.ppf(ndtr(_SCORES))
+
+
+def _power(order: int, origin: float, x: float) -> float:
+    return np.float64(x - origin) ** order

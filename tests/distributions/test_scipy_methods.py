@@ -149,6 +149,32 @@ def test_moments_of_heavy_tails(family, shapes, order, expected):
     assert_allclose(law.expect(lambda x: x**order), expected)
 
 
+@pytest.mark.parametrize(
+    ("family", "shape"),
+    [(stats.gamma, 0.002), (stats.pareto, 0.02), (stats.t, 0.05), (stats.lognorm, 20)],
+)
+def test_a_law_that_spans_many_decades(family, shape):
+    law, twin = ScipyLaw(family, (shape,), 0, 1), family(shape)
+    assert_allclose(law.expect(lambda x: 1), 1)
+    assert_allclose(law.expect(lambda x: 1, ub=5), twin.cdf(5))
+
+
+@pytest.mark.parametrize(
+    ("family", "shapes", "twin"),
+    [
+        (stats.t, (np.inf,), stats.norm(1, 2)),
+        (stats.nct, (np.inf, 3), stats.norm(7, 2)),
+        (stats.truncexpon, (np.inf,), stats.expon(1, 2)),
+        (stats.truncnorm, (0, np.inf), stats.halfnorm(1, 2)),
+    ],
+)
+def test_an_infinite_shape_gives_the_limit(family, shapes, twin):
+    law = ScipyLaw(family, shapes, 1, 2)
+    assert_allclose(law.stats("mvsk"), twin.stats("mvsk"), atol=1e-8)
+    assert_allclose(law.moment(5), twin.moment(5))
+    assert stats.kstest(law.rvs(2000, rng=0), twin.cdf).pvalue > 1e-3
+
+
 def test_a_tame_function_of_a_heavy_tail_is_finite():
     cauchy = ScipyLaw(stats.cauchy, (), 0, 1)
     assert_allclose(cauchy.expect(lambda x: abs(x) ** 0.5), math.sqrt(2))
