@@ -511,14 +511,29 @@ class MixtureResults(ABC):
 
     # Display
 
-    def summary(self, alpha: float = 0.05) -> "MixtureSummary":
-        """The fit as tables: print it, or use ``as_latex`` or ``as_html``.
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+    ) -> "MixtureSummary":
+        """The fit as tables: print it, or use ``as_latex``, ``as_html`` or ``as_csv``.
 
-        `alpha` sets the level of the intervals.
+        Parameters
+        ----------
+        alpha : float, default 0.05
+            The intervals have level 1 - `alpha`.
+        yname, title : str, optional
+            In place of the name of the data, and of the title.
+        xname : list of str, optional
+            A name for each of `params`; or for each row, the last weight's included.
         """
-        from mixest.base.summary import fit_summary
+        from mixest.base.summary import fit_summary, renamed
 
-        title, description = self._describe()
+        default_title, description = self._describe()
+        yname = self.model.endog_names if yname is None else str(yname)
         sample = self.model._sample
         if sample.resolution:
             description.append(("Resolution", f"{sample.resolution:g}"))
@@ -526,22 +541,28 @@ class MixtureResults(ABC):
         observed = [sample.in_data_units(mean), variance * sample.scale**2, *shape]
         fitted = self._fitted_moments()
         return fit_summary(
-            title,
-            left=[("Dep. Variable", self.model.endog_names), *description],
-            right=[
-                ("No. Observations", self.nobs),
-                ("Df Model", self.df_model),
-                ("Log-Likelihood", f"{self.llf:.3f}"),
-                ("AIC", f"{self.aic:.3f}"),
-                ("BIC", f"{self.bic:.3f}"),
-                ("Converged", self.converged),
-                ("Covariance Type", self.cov_type),
-            ],
-            parameters=self._parameter_table(alpha),
+            default_title if title is None else str(title),
+            left=[("Dep. Variable", yname), *description],
+            right=self._statistics(),
+            parameters=renamed(
+                self._parameter_table(alpha), xname, self.k_components - 1
+            ),
             alpha=alpha,
             moments={"Sample": observed[: len(fitted)], "Fitted": fitted},
             notes=self.notes,
         )
+
+    def _statistics(self) -> list[tuple[str, Any]]:
+        """For the summary. A nonparametric fit has no count of parameters."""
+        is_counted = not math.isnan(self.df_model)
+        return [
+            ("No. Observations", self.nobs),
+            *[("Df Model", self.df_model)] * is_counted,
+            ("Log-Likelihood", f"{self.llf:.3f}"),
+            *[("AIC", f"{self.aic:.3f}"), ("BIC", f"{self.bic:.3f}")] * is_counted,
+            ("Converged", self.converged),
+            ("Covariance Type", self.cov_type),
+        ]
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw the histogram, the fitted density and its weighted components.

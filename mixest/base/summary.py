@@ -1,12 +1,13 @@
 """The summary of a fit."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
 
+from mixest._checks import plural
 from mixest.base.tables import MixtureSummary, Table, number
 
 
@@ -34,6 +35,26 @@ def fit_summary(
         Table(moment_rows, "lrrrr"[:size], moment_header),
     ]
     return MixtureSummary(title, tables, notes)
+
+
+def renamed(
+    parameters: pd.DataFrame, xname: Any, implied: int | None = None
+) -> pd.DataFrame:
+    """Under the user's names, which may skip the row at `implied`."""
+    if xname is None:
+        return parameters
+    if isinstance(xname, str) or not isinstance(xname, Iterable):
+        raise TypeError(f"xname must be a list of names, not {xname!r}.")
+    names = [" ".join(str(name).split()) for name in xname]
+    needed = [str(name) for i, name in enumerate(parameters.index) if i != implied]
+    if len(names) not in (len(needed), len(parameters)):
+        raise ValueError(
+            f"xname has {plural(len(names), 'name')}; give {len(needed)}, for "
+            f"{', '.join(needed)}."
+        )
+    if implied is not None and len(names) == len(needed):
+        names.insert(implied, parameters.index[implied])
+    return parameters.set_axis(names)
 
 
 def parameter_table(parameters: pd.DataFrame, alpha: float) -> Table:

@@ -1,6 +1,6 @@
 """The results of GMM within one component."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -85,7 +85,7 @@ class GMMResults:
         solution: Solution,
         cov_type: str,
     ) -> None:
-        self._facts, self._cov = list(facts.items()), solution.cov
+        self._facts, self._cov = dict(facts), solution.cov
         self.params, self.cov_type = pd.Series(solution.params, names), cov_type
         self.j_test: HypothesisTest | None = None
         self._notes = []
@@ -127,9 +127,16 @@ class GMMResults:
         reach = -ndtri(check_fraction(alpha, "alpha") / 2) * self.bse
         return pd.DataFrame({0: self.params - reach, 1: self.params + reach})
 
-    def summary(self, alpha: float = 0.05) -> "MixtureSummary":
-        """The estimates as a table."""
-        from mixest.base.summary import facts_table, parameter_table
+    def summary(
+        self,
+        alpha: float = 0.05,
+        *,
+        yname: str | None = None,
+        xname: Sequence[str] | None = None,
+        title: str | None = None,
+    ) -> "MixtureSummary":
+        """The estimates as a table. The arguments are those of a fit's ``summary``."""
+        from mixest.base.summary import facts_table, parameter_table, renamed
         from mixest.base.tables import MixtureSummary
 
         columns: list[Any] = [
@@ -145,13 +152,14 @@ class GMMResults:
                 ("Hansen's J", self.j_test.statistic),
                 ("P>J", self.j_test.pvalue),
             ]
+        left = self._facts | ({} if yname is None else {"Dep. Variable": str(yname)})
+        parameters = pd.DataFrame(np.column_stack(columns), self.params.index)
         tables = [
-            facts_table(self._facts, right),
-            parameter_table(
-                pd.DataFrame(np.column_stack(columns), self.params.index), alpha
-            ),
+            facts_table(list(left.items()), right),
+            parameter_table(renamed(parameters, xname), alpha),
         ]
-        return MixtureSummary("GMM within a Component", tables, self.notes)
+        title = "GMM within a Component" if title is None else str(title)
+        return MixtureSummary(title, tables, self.notes)
 
     def __repr__(self) -> str:
         return str(self.summary())

@@ -162,3 +162,49 @@ def test_a_name_cannot_become_an_argument_in_latex():
         lambda rng: rng.random(1), lambda x: pd.Series(x, ["[a]"]), [0.5], reps=2
     )
     assert "\n{}[a] & " in study.summary().as_latex()
+
+
+def test_names_and_title():
+    results = fit(WAITING)
+    summary = results.summary(0.1, yname="wait", xname=list("pabcd"), title="Geyser")
+    facts, parameters, _ = summary.tables
+    assert (facts.title, facts.data[0][1]) == ("Geyser", "wait")
+    assert [row[0] for row in parameters.data[1:]] == ["p", "weight[1]", *"abcd"]
+    plain = results.summary(0.1).tables[1].data
+    assert [row[1:] for row in parameters.data] == [row[1:] for row in plain]
+    every_row = results.summary(xname=list("pqabcd")).tables[1].data
+    assert [row[0] for row in every_row[1:]] == list("pqabcd")
+    with pytest.raises(ValueError, match="2 names; give 5"):
+        results.summary(xname=["a", "b"])
+    with pytest.raises(TypeError, match="a list of names"):
+        results.summary(xname="pabcd")
+
+
+def test_names_and_title_of_gmm():
+    with doubts_ignored():
+        panel = mixest.PanelMixture(experiment_1()).fit()
+    results = panel.gmm(lambda y, p: y - p[0], [0.0], 0)
+    facts, parameters = results.summary(
+        yname="pay", xname=["mu"], title="Type 0"
+    ).tables
+    assert (facts.title, facts.data[0][1], parameters.data[1][0]) == (
+        "Type 0",
+        "pay",
+        "mu",
+    )
+    assert "pay" not in str(results.summary())
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        mixest.SymmetricMixture(WAITING),
+        mixest.ContaminatedMixture(WAITING, stats.norm(80, 6)),
+        mixest.PanelMixture(experiment_1()),
+    ],
+)
+def test_a_nonparametric_fit_has_no_rows_for_what_it_lacks(model):
+    with doubts_ignored():
+        facts = model.fit(cov_type="none").summary().tables[0].as_text()
+    assert "Log-Likelihood" in facts
+    assert not any(word in facts for word in ("nan", "AIC", "BIC", "Df Model"))
