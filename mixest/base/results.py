@@ -2,7 +2,7 @@
 
 import math
 import os
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
@@ -15,11 +15,13 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
 from mixest._checks import as_column, check_fraction, listed
-from mixest._typing import Floats, Seed
-from mixest.base import resampling, storage, wald
+from mixest._typing import Flags, Floats, Seed
+from mixest.base import irregular, resampling, storage, wald
 from mixest.base.estimate import Errors, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
+from mixest.base.linear_inference import LinearInference
 from mixest.base.model import MixtureModel, warn_of_doubts
+from mixest.base.restrictions import Restrictions
 from mixest.base.sample import complete_rows
 from mixest.distributions.base import Distribution
 from mixest.inference.bootstrap import bootstrap_params, quantile
@@ -46,8 +48,10 @@ def _index(names: tuple[str, ...]) -> pd.Index:
     return _shared_index(names).copy()
 
 
-class MixtureResults(ABC):
-    """A fitted mixture. Members that statsmodels also has behave as they do there.
+class MixtureResults(LinearInference):
+    """A fitted mixture. Most members that statsmodels also has behave as they do there.
+
+    `df_model`, `predict` and `save` differ on purpose.
 
     Attributes
     ----------
@@ -56,6 +60,11 @@ class MixtureResults(ABC):
     """
 
     use_t = False
+
+    # What to do in place of a Wald test that a component is absent.
+    _order_advice = "Fit one component fewer, and use its test_components."
+    # Whether two components with the same parameters have the same law.
+    _params_fix_components = True
 
     def __init__(self, model: MixtureModel, estimate: Estimate) -> None:
         self.model = model
@@ -91,6 +100,10 @@ class MixtureResults(ABC):
     def _fitted_moments(self) -> tuple[float, ...]:
         """The mean and variance, then the skewness and kurtosis if they are wanted."""
         return tuple(np.add(self.dist.stats("mvsk"), [0, 0, 0, 3]).tolist())
+
+    def _is_bounded(self, names: Sequence[str]) -> Flags:
+        """Whether zero is on the boundary of each of these parameters."""
+        return wald.is_weight(names) | wald.is_variance(names)
 
     def _small_samples(self) -> dict[str, float]:
         """The effective sample size of each parameter whose interval needs a t law."""
@@ -229,8 +242,7 @@ class MixtureResults(ABC):
         """How the covariance was estimated."""
         return "bootstrap" if self._estimate.errors is None else self._errors.cov_type
 
-    def cov_params(self) -> pd.DataFrame:
-        """The covariance of `params`; NaN where `bse` is."""
+    def _covariance(self) -> pd.DataFrame:
         names = list(self._estimate.names)
         return pd.DataFrame(self._errors.cov, names, names, copy=True)
 
@@ -245,9 +257,9 @@ class MixtureResults(ABC):
 
     @property
     def tvalues(self) -> pd.Series:
-        """z statistics. NaN for weights and variances, whose boundary is zero."""
-        names, params = self._estimate.names, self._estimate.params
-        return self._by_name(wald.z_values(names, params, self.bse.to_numpy()))
+        """z statistics. NaN where zero is a boundary, as for weights and variances."""
+        params, bounded = self._estimate.params, self._is_bounded(self._estimate.names)
+        return self._by_name(wald.z_values(params, self.bse.to_numpy(), bounded))
 
     @property
     def pvalues(self) -> pd.Series:
@@ -267,35 +279,19 @@ class MixtureResults(ABC):
         ends = np.delete(ends, self.k_components - 1, axis=0)
         return pd.DataFrame(ends, _index(self._estimate.names))
 
-    def t_test(self, r_matrix: Any, use_t: bool = False) -> Any:
-        """Test each of some linear restrictions, such as ``"mean[0] = 0"``.
+    def _hypothesis(self, r_matrix: Any) -> tuple[Restrictions, Floats, Floats]:
+        names, values, errors = self._with_last_weight()
+        restrictions = Restrictions.parse(r_matrix, names, self.k_components - 1)
+        return restrictions, values, errors.cov
 
-        `r_matrix` is a string, which may name the last weight too; a matrix R; or a
-        pair (R, q) for R params = q. The result is statsmodels' ``ContrastResults``.
-        Equal components or a zero weight leave the model unidentified, and cannot be
-        tested this way.
-        """
-        results, restrictions = self._linear_hypothesis(r_matrix, use_t)
-        return results.t_test(restrictions, use_t=use_t)
-
-    def wald_test(self, r_matrix: Any, use_f: bool = False, scalar: bool = True) -> Any:
-        """Test linear restrictions jointly. They are written as for `t_test`."""
-        results, restrictions = self._linear_hypothesis(r_matrix, use_f)
-        return results.wald_test(restrictions, use_f=use_f, scalar=scalar)
-
-    def _linear_hypothesis(self, hypothesis: Any, needs_df: bool) -> tuple[Any, Any]:
-        if needs_df and math.isnan(self.df_resid):
-            raise ValueError(
-                "A nonparametric fit has no df_resid, so its tests are asymptotic; "
-                "omit use_t and use_f."
-            )
-        names, values = list(self._estimate.names), self._estimate.params
-        errors = self._errors
-        if isinstance(hypothesis, str):
-            names, values, errors = self._with_last_weight()
-        return wald.linear_hypothesis(
-            names, values, errors.cov, self.df_resid, hypothesis
-        )
+    def _doubts_about(self, restrictions: Restrictions) -> list[Note]:
+        names, values, _ = self._with_last_weight()
+        bounded, advice = self._is_bounded(names), self._order_advice
+        doubts = irregular.on_boundary(restrictions, values, bounded, advice)
+        if doubts or not self._params_fix_components:
+            return doubts
+        known = np.array([name in self._estimate.held for name in names])
+        return irregular.on_equal_components(restrictions, values, known, advice)
 
     def _by_name(self, values: Floats) -> pd.Series:
         return pd.Series(values, _index(self._estimate.names), copy=True)
@@ -305,7 +301,8 @@ class MixtureResults(ABC):
         alpha = check_fraction(alpha, "alpha")
         names, values, full = self._with_last_weight()
         errors, draws = np.sqrt(full.cov.diagonal()), full.draws
-        z = wald.z_values(names, values, errors)
+        bounded = self._is_bounded(names)
+        z = wald.z_values(values, errors, bounded)
         if draws is None:
             sizes = self._small_samples()
             lower, upper = wald.intervals(names, values, errors, alpha, sizes).T
@@ -314,7 +311,7 @@ class MixtureResults(ABC):
             lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
             if self._smoothing_bias is not None:
                 bias = self._smoothing_bias.reindex(names, fill_value=0).to_numpy()
-                lower, upper = wald.stretched(names, lower, upper, bias)
+                lower, upper = wald.stretched(names, lower, upper, bias, bounded)
         columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
         return pd.DataFrame(columns, _index(tuple(names)), _index(_COLUMNS))
 

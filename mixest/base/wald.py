@@ -1,17 +1,13 @@
-"""Intervals and tests from an estimate and its covariance."""
+"""Intervals and z statistics from an estimate and its covariance."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from types import SimpleNamespace
-from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit, ndtri, stdtrit
 
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Errors, Estimate
-
-_POSITIVE = ("threshold", "shape", "scale")
 
 
 def is_weight(names: Sequence[str]) -> Flags:
@@ -22,14 +18,9 @@ def is_variance(names: Sequence[str]) -> Flags:
     return np.array([name.startswith("sigma2") for name in names])
 
 
-def is_bounded(names: Sequence[str]) -> Flags:
-    """Whether zero is on the boundary."""
-    return is_weight(names) | is_variance(names) | np.isin(names, _POSITIVE)
-
-
-def z_values(names: Sequence[str], values: Floats, errors: Floats) -> Floats:
+def z_values(values: Floats, errors: Floats, bounded: Flags) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(is_bounded(names), np.nan, values / errors)
+        return np.where(bounded, np.nan, values / errors)
 
 
 def implied_last_weight(estimate: Estimate, errors: Errors) -> Errors:
@@ -75,45 +66,12 @@ def intervals(
 
 
 def stretched(
-    names: Sequence[str], lower: Floats, upper: Floats, bias: Floats
+    names: Sequence[str], lower: Floats, upper: Floats, bias: Floats, bounded: Flags
 ) -> tuple[Floats, Floats]:
     """Intervals that reach further on the side away from the bias, within range."""
-    least = np.where(is_bounded(names), 0, -np.inf)
-    most = np.where(is_weight(names), 1, np.inf)
+    least = np.where(bounded & (lower >= 0), 0, -np.inf)
+    most = np.select([is_weight(names), bounded & (upper < 0)], [1, 0], np.inf)
     return (
         np.maximum(lower - bias.clip(min=0), least),
         np.minimum(upper - bias.clip(max=0), most),
     )
-
-
-def linear_hypothesis(
-    names: Sequence[str], params: Floats, cov: Floats, df_resid: float, hypothesis: Any
-) -> tuple[Any, tuple[Floats, Floats]]:
-    """A statsmodels results object and restrictions, for the parameters in play.
-
-    The others are left out because one NaN covariance would spoil every test.
-    """
-    from patsy import DesignInfo, PatsyError
-    from statsmodels.base.model import LikelihoodModelResults
-
-    try:
-        parsed = DesignInfo(list(names)).linear_constraint(hypothesis)
-    except (PatsyError, ValueError) as error:
-        raise ValueError(
-            f"Cannot read the hypothesis {hypothesis!r}; write linear restrictions on "
-            f"{', '.join(names)}, or give a matrix with a column for each."
-        ) from error
-
-    used = np.flatnonzero(np.any(parsed.coefs != 0, axis=0)).tolist()
-    if untestable := [names[i] for i in used if np.isnan(cov[i, i])]:
-        raise ValueError(
-            f"There is no standard error for {', '.join(untestable)} (see the notes "
-            "and cov_type); leave that out of the hypothesis."
-        )
-    data = SimpleNamespace(cov_names=[names[i] for i in used])
-    data.param_names = data.cov_names
-    results = LikelihoodModelResults(
-        SimpleNamespace(data=data), params[used], cov[np.ix_(used, used)], use_t=False
-    )
-    results.df_resid = df_resid
-    return results, (parsed.coefs[:, used], parsed.constants)

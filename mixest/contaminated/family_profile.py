@@ -37,7 +37,8 @@ class FamilyProfile:
         flipped = self.origin * (1 - 2 * np.eye(self.origin.size))
         self.positive = np.array([math.isnan(law.edges(row)[0]) for row in flipped])
         self.positive &= self.origin > 0
-        self.units = np.maximum(np.abs(self.origin), 1)
+        # A fixed shape may be infinite.
+        self.units = np.where(law.free, np.maximum(np.abs(self.origin), 1), 1)
         self.units[-2] = np.ptp(law.dist(start.law).ppf([0.25, 0.75]))
         self.size = int(law.free.sum())
         self.center_unit = max(start.scale, problem.floor)

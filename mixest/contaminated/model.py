@@ -16,6 +16,7 @@ from mixest.base.estimate import Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
 from mixest.base.sample import Sample
+from mixest.base.storage import numeric
 from mixest.contaminated import jump, notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import Family
@@ -24,7 +25,11 @@ from mixest.contaminated.pareto import ParetoLaw
 from mixest.contaminated.report import estimate
 from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
 from mixest.contaminated.search import Solution, solve
-from mixest.contaminated.specification import check_component, family_called
+from mixest.contaminated.specification import (
+    check_component,
+    family_called,
+    specification_of,
+)
 from mixest.inference.draws import Plan
 
 
@@ -36,6 +41,11 @@ class ContaminatedModel(MixtureModel):
     _law: Contaminant
     _law_name: str
     _method = "smoothed"
+
+    @property
+    @abstractmethod
+    def _bounded_names(self) -> tuple[str, ...]:
+        """The parameters of the parametric component whose zero is a boundary."""
 
     @abstractmethod
     def _doubts(self, solution: Solution) -> Iterable[Note]:
@@ -203,6 +213,10 @@ class ParetoMixture(ContaminatedModel):
         close = self.endog[(np.abs(self.endog - threshold) <= error) & (self.endog > 0)]
         return float(close.min()) if close.size else threshold
 
+    @property
+    def _bounded_names(self) -> tuple[str, ...]:
+        return self._law.names
+
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_pareto(self._sample, self._law, solution)
 
@@ -275,7 +289,8 @@ class ContaminatedMixture(ContaminatedModel):
         One numeric variable. A pandas index and name carry through to the outputs.
     component : continuous scipy.stats law
         Frozen if it is known, as in ``norm(0, 1)``; or a family to estimate, as in
-        ``norm``.
+        ``norm``. A shape may be infinite, as in ``truncnorm(0, inf)``. The density must
+        integrate to one: use ``vonmises_line``, not the periodic ``vonmises``.
     fixed : dict, optional
         Parameters of a family that are known, by scipy's names: ``{"loc": 0}``.
     freq_weights, missing, resolution
@@ -353,6 +368,10 @@ class ContaminatedMixture(ContaminatedModel):
         warn_of_doubts(results._all_notes(errors=False))
         return results
 
+    @property
+    def _bounded_names(self) -> tuple[str, ...]:
+        return self._specification.bounded_names
+
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_family(self._sample, self._law, solution)
 
@@ -367,7 +386,10 @@ class ContaminatedMixture(ContaminatedModel):
 
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:
-        arguments = stored["arguments"] | {
-            "component": family_called(stored["arguments"]["component"])
-        }
-        return super()._restored(stored | {"arguments": arguments})
+        arguments = stored["arguments"]
+        family, fixed = (
+            family_called(arguments["component"]),
+            numeric(arguments["fixed"]),
+        )
+        component = specification_of(family, fixed)
+        return super()._restored(stored | {"arguments": {"component": component}})

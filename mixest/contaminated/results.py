@@ -1,6 +1,7 @@
 """The results of the two contaminated models."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -8,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mixest._typing import Floats
+from mixest._typing import Flags, Floats
 from mixest.base.estimate import Errors, Note
 from mixest.base.notes import STRETCHED
 from mixest.base.resampling import Replication
@@ -42,6 +43,7 @@ class ContaminatedMixtureResults(MixtureResults):
     """
 
     model: "ContaminatedModel"
+    _order_advice = ""
 
     @property
     def bandwidth(self) -> float:
@@ -86,6 +88,9 @@ class ContaminatedMixtureResults(MixtureResults):
             beyond = (values < data.min()) | (values > data.max())
             logs[beyond, 1] = np.maximum(logs[:, 1], tail)[beyond]
         return logs
+
+    def _is_bounded(self, names: Sequence[str]) -> Flags:
+        return super()._is_bounded(names) | np.isin(names, self.model._bounded_names)
 
     def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
         errors = super()._bootstrap_errors(kind, plan)

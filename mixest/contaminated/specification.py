@@ -1,11 +1,17 @@
 """The scipy law that a user names, checked."""
 
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 from mixest._checks import check_real
+from mixest.contaminated.ranges import (
+    allows,
+    can_cross_zero,
+    has_unit_mass,
+    shape_names,
+)
 
 _REMEDY = (
     "give a frozen law such as scipy.stats.norm(0, 1), or a family to estimate such as "
@@ -25,6 +31,13 @@ class Specification:
     def is_known(self) -> bool:
         return len(self.fixed) == len(self.names)
 
+    @cached_property
+    def bounded_names(self) -> tuple[str, ...]:
+        """The scale, and the free shapes whose range does not have zero inside it."""
+        free = [name for name in self.names[:-2] if name not in self.fixed]
+        shapes = [n for n in free if not can_cross_zero(self.family, self.fixed, n)]
+        return *shapes, "scale"
+
     def __str__(self) -> str:
         if self.is_known:
             values = [f"{self.fixed[name]:g}" for name in self.names]
@@ -35,6 +48,24 @@ class Specification:
 
 
 def check_component(component: Any, fixed: Any) -> Specification:
+    if isinstance(component, Specification):  # of a stored fit, which must always open
+        return component
+    spec = specification_of(component, fixed)
+    if not has_unit_mass(spec.family, spec.fixed):
+        twin = family_called(f"{spec.family.name}_line")
+        raise ValueError(
+            f"The density of {spec} does not integrate to one over its support, so it "
+            "cannot be a component. "
+            + (
+                f"It repeats along the line; use scipy.stats.{twin.name}."
+                if twin
+                else "Check its parameters, or limit its support to one period."
+            )
+        )
+    return spec
+
+
+def specification_of(component: Any, fixed: Any) -> Specification:
     from scipy.stats import rv_continuous, rv_discrete
 
     family = getattr(component, "dist", component)
@@ -42,7 +73,7 @@ def check_component(component: Any, fixed: Any) -> Specification:
         raise TypeError(f"component must be continuous, and {family.name} is discrete.")
     if not isinstance(family, rv_continuous):
         raise TypeError(f"component is {component!r}; {_REMEDY}")
-    names = (*(family.shapes or "").replace(",", " ").split(), "loc", "scale")
+    names = (*shape_names(family), "loc", "scale")
 
     if family is not component:
         if fixed is not None:
@@ -62,11 +93,15 @@ def check_component(component: Any, fixed: Any) -> Specification:
             f"{', '.join(names)}."
         )
 
-    values = {name: check_real(fixed[name], name) for name in names if name in fixed}
+    values = {
+        name: check_real(fixed[name], name, finite=name in ("loc", "scale"))
+        for name in names
+        if name in fixed
+    }
     spec = Specification(family, names, values)
-    shapes_are_fixed = all(name in values for name in names[:-2])
+    shapes = tuple(values[name] for name in names[:-2] if name in values)
     if values.get("scale", 1) <= 0 or (
-        shapes_are_fixed and math.isnan(family.support(**values)[0])
+        len(shapes) == len(names) - 2 and not allows(family, shapes)
     ):
         raise ValueError(f"{spec} is not a valid law; check its parameters.")
     return spec

@@ -11,6 +11,8 @@ from mixest._checks import as_finite, check_fraction, listed, plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
+from mixest.base.linear_inference import LinearInference
+from mixest.base.restrictions import Restrictions
 from mixest.panel.gmm import Moment, Solution
 
 if TYPE_CHECKING:
@@ -65,7 +67,7 @@ def check_moment(moment: Callable[..., Any], values: Floats, start: Floats) -> M
     return rows
 
 
-class GMMResults:
+class GMMResults(LinearInference):
     """Estimates within one component of a panel mixture.
 
     Attributes
@@ -103,8 +105,12 @@ class GMMResults:
             self._notes.append(Note(text, "convergence"))
         self.notes = [note.text for note in self._notes]
 
-    def cov_params(self) -> pd.DataFrame:
-        """The covariance of `params`."""
+    def _hypothesis(self, r_matrix: Any) -> tuple[Restrictions, Floats, Floats]:
+        names = [str(name) for name in self.params.index]
+        values = np.asarray(self.params, dtype=float)
+        return Restrictions.parse(r_matrix, names), values, self._cov
+
+    def _covariance(self) -> pd.DataFrame:
         return pd.DataFrame(self._cov, self.params.index, self.params.index, copy=True)
 
     @property

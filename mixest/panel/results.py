@@ -61,6 +61,7 @@ class PanelMixtureResults(MixtureResults):
     """
 
     model: "PanelMixture"
+    _params_fix_components = False
 
     @property
     def _options(self) -> Options:
