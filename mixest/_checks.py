@@ -25,6 +25,9 @@ _NOT_NUMBERS = {
     "V": "records; pass one numeric field",
 }
 
+# statsmodels' names for the inverse of the Hessian, and for the sandwich.
+_COV_TYPE_ALIASES = {"nonrobust": "oim", "hc0": "robust"}
+
 
 @dataclass(frozen=True)
 class Column:
@@ -187,6 +190,8 @@ def check_maxiter(maxiter: Any) -> int:
 def check_cov_type(cov_type: str | None, method: str, offered: Sequence[str]) -> str:
     """The first that is offered is the default."""
     cov_type = offered[0] if cov_type is None else cov_type
+    if (meant := _COV_TYPE_ALIASES.get(str(cov_type).lower())) in offered:
+        return str(meant)
     return check_choice(cov_type, f"For method {method!r}, cov_type", offered)
 
 

@@ -146,6 +146,7 @@ class ParetoMixture(ContaminatedModel):
         maxiter: int = 5000,
         tol: float = 1e-8,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> ParetoMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -169,6 +170,8 @@ class ParetoMixture(ContaminatedModel):
         n_jobs : int, default 1
             Threads for a large sample or many starts; -1 for all cores. The results
             are the same for any number.
+        disp : bool, default False
+            Accepted for statsmodels' sake. A fit prints nothing either way.
 
         Returns
         -------
@@ -341,6 +344,7 @@ class ContaminatedMixture(ContaminatedModel):
         maxiter: int = 5000,
         tol: float = 1e-8,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> ContaminatedMixtureResults:
         """Estimate the mixture by maximum smoothed likelihood, the only `method`.
 

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from mixest._checks import as_params, check_fraction, check_positive, check_real
 from mixest._typing import Flags, Floats, Indices
+from mixest.base.restrictions import Restrictions
 from mixest.base.sample import Sample
+from mixest.base.wald import is_weight
 
 CONSTRAINTS = (None, "equal_variances", "equal_means")
 
@@ -107,9 +109,7 @@ class Layout:
     def fixing(self, constraints: Any) -> "Layout":
         """This layout with some entries fixed, once they have been checked."""
         if not isinstance(constraints, Mapping | pd.Series):
-            raise TypeError(
-                "constraints must map names to values, as in {'mean[0]': 0.0}."
-            )
+            constraints = self._solved(constraints)
         checks = {"w": check_fraction, "m": check_real, "s": check_positive}
         fixed = {}
         for name, value in constraints.items():
@@ -130,6 +130,27 @@ class Layout:
         if len(free) == 1 and self.k > 1:
             fixed[free[0]] = left
         return Layout(self.k, self.constraint, fixed)
+
+    def _solved(self, equations: Any) -> dict[str, float]:
+        """The values that constraints in statsmodels' forms give."""
+        if not isinstance(equations, str | list | tuple | np.ndarray):
+            raise TypeError(
+                "constraints must map names to values, as in {'mean[0]': 0.0}, or be "
+                "equations such as 'mean[0] = 0'."
+            )
+        names = list(dict.fromkeys(self.entries))
+        restrictions = Restrictions.parse(equations, names, implied=self.k - 1)
+        values, weights = restrictions.solution(), is_weight(names)
+        if values is None and restrictions.used[weights].all():
+            values = restrictions.adding(weights, 1).solution()
+        if values is None:
+            raise ValueError(
+                "The constraints must give a value to each parameter that they name, "
+                "as 'mean[0] = mean[1] = 0' does. For a mean or a variance that all "
+                "the components share, use the model's constraint argument; to test "
+                "any other relation, use wald_test."
+            )
+        return values
 
     @cached_property
     def fixed_rows(self) -> Floats:

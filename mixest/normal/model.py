@@ -1,7 +1,7 @@
 """The normal mixture model."""
 
 import copy
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, Self
 
 from numpy.typing import ArrayLike
@@ -103,6 +103,7 @@ class NormalMixture(MixtureModel):
         maxiter: int = 1000,
         tol: float = 1e-14,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> NormalMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -125,6 +126,7 @@ class NormalMixture(MixtureModel):
             For ``"mle"`` only, the observed information (its default) or the outer
             product of scores. For any method, a sandwich (the others' default), 199
             bootstrap draws with a fixed seed, made on first use, or no covariance.
+            statsmodels' ``"nonrobust"`` means ``"oim"``, and ``"HC0"`` ``"robust"``.
         maxiter : int, default 1000
             The most steps in any one climb.
         tol : float, default 1e-14
@@ -133,6 +135,8 @@ class NormalMixture(MixtureModel):
         n_jobs : int, default 1
             Threads for a large sample or many starts; -1 for all cores. The results
             are the same for any number.
+        disp : bool, default False
+            Accepted for statsmodels' sake. A fit prints nothing either way.
 
         Returns
         -------
@@ -160,7 +164,7 @@ class NormalMixture(MixtureModel):
 
     def fit_constrained(
         self,
-        constraints: Mapping[str, float],
+        constraints: Mapping[str, float] | str | Sequence[Any],
         method: str = "mle",
         *,
         decay: float | str | None = None,
@@ -170,6 +174,7 @@ class NormalMixture(MixtureModel):
         maxiter: int = 1000,
         tol: float = 1e-14,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> NormalMixtureResults:
         """Estimate the mixture with some weights, means or variances held fixed.
 
@@ -177,10 +182,12 @@ class NormalMixture(MixtureModel):
 
         Parameters
         ----------
-        constraints : dict
-            Values by parameter name. They stay in ``params``, with NaN errors, and do
-            not count in ``df_model``. A component with a fixed value keeps its label,
-            even if the best fit then has the means out of order.
+        constraints : dict, str, list of str or (R, q)
+            Values by parameter name, or equations that give them, as for the results'
+            ``t_test``: ``"mean[0] = 54, sigma2[0] = sigma2[1] = 35"``. They stay in
+            ``params``, with NaN errors, and do not count in ``df_model``. A component
+            with a fixed value keeps its label, even if the best fit then has the means
+            out of order.
 
         Examples
         --------

@@ -298,6 +298,7 @@ class PanelMixture(MixtureModel):
         maxiter: int = 5000,
         tol: float = 1e-8,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> PanelMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -321,7 +322,7 @@ class PanelMixture(MixtureModel):
             ``"spectral"`` defaults to influence functions (``"robust"``), unless the
             rank test rejects this number of components at 5%. Then, and always for
             ``"smoothed"``, it is a bootstrap of units: 199 draws with a fixed seed,
-            made on first use.
+            made on first use. statsmodels' ``"HC0"`` means ``"robust"``.
         maxiter : int, default 5000
             The most sweeps of rotations, or steps of EM.
         tol : float, default 1e-8
@@ -330,6 +331,8 @@ class PanelMixture(MixtureModel):
         n_jobs : int, default 1
             Threads for a large sample or many starts; -1 for all cores. The results
             are the same for any number.
+        disp : bool, default False
+            Accepted for statsmodels' sake. A fit prints nothing either way.
 
         Returns
         -------

@@ -75,6 +75,7 @@ class SymmetricMixture(MixtureModel):
         maxiter: int | None = None,
         tol: float = 1e-8,
         n_jobs: int | None = 1,
+        disp: bool = False,
     ) -> SymmetricMixtureResults:
         """Estimate the mixture. The same data always give the same results.
 
@@ -95,7 +96,8 @@ class SymmetricMixture(MixtureModel):
         cov_type : {"opg", "oim", "robust", "bootstrap", "none"}, optional
             By default the outer product of scores for ``"scale_mixture"``, which covers
             better than the observed information. ``"kernel"`` has only the bootstrap:
-            199 draws with a fixed seed, made on first use.
+            199 draws with a fixed seed, made on first use. statsmodels'
+            ``"nonrobust"`` means ``"oim"``, and ``"HC0"`` ``"robust"``.
         maxiter : int, optional
             The most passes: by default 100 for ``"scale_mixture"``, and 5000 for
             ``"kernel"``.
@@ -105,6 +107,8 @@ class SymmetricMixture(MixtureModel):
         n_jobs : int, default 1
             Threads for a large sample or many starts; -1 for all cores. The results
             are the same for any number.
+        disp : bool, default False
+            Accepted for statsmodels' sake. A fit prints nothing either way.
 
         Returns
         -------

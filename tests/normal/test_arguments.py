@@ -26,7 +26,7 @@ def test_bad_model(arguments, error, message):
     ("arguments", "message"),
     [
         ({"method": "em"}, "choose one of 'mle', 'cecf'"),
-        ({"cov_type": "HC0"}, "'oim', 'opg', 'robust'"),
+        ({"cov_type": "HAC"}, "'oim', 'opg', 'robust'"),
         ({"method": "cecf", "cov_type": "oim"}, "For method 'cecf'"),
         ({"decay": 1.0}, "decay does not apply to method='mle'"),
         ({"method": "cecf", "decay": -1}, "positive"),
@@ -56,7 +56,13 @@ def test_bad_fit(arguments, message):
         ({f"weight[{i}]": 0.2 for i in range(3)}, ValueError, "must sum to 1"),
         ({"sigma2[0]": 0}, ValueError, "positive"),
         ({"mean[0]": "a"}, TypeError, "must be a number"),
-        ("mean[0] = 0", TypeError, "map names to values"),
+        (0, TypeError, "map names to values"),
+        ("mu = 0", ValueError, r"restrictions on weight\[0\]"),
+        ("", ValueError, "Cannot read"),
+        (np.zeros(8), ValueError, "Cannot read"),
+        ("sigma2[0] = 0", ValueError, "positive"),
+        ("mean[0] = mean[1]", ValueError, "a value to each parameter"),
+        ("mean[0] = 1, mean[0] = 2", ValueError, "contradict"),
     ],
 )
 def test_bad_constraints(constraints, error, message):
