@@ -14,6 +14,7 @@ from mixest._checks import check_choice, check_fraction, check_integer, plural
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
 from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
+from mixest.base.rounding import Rounding
 from mixest.base.sample import Sample, check_sample
 from mixest.base.selection import ComponentSelection, select
 from mixest.inference.draws import Plan, collected_doubts
@@ -82,7 +83,7 @@ class MixtureModel(ABC):
 
     @property
     def resolution(self) -> float:
-        """The step to which the data are rounded, or 0."""
+        """The step to which the data are rounded, or 0. If it varies, a typical one."""
         return self._sample.resolution
 
     @property
@@ -174,7 +175,7 @@ class MixtureModel(ABC):
     def _stored(self) -> dict[str, Any]:
         """All that `_restored` needs."""
         sample = self._sample
-        return {
+        stored = {
             "class": next(
                 c for c in type(self).__mro__ if c.__name__ in mixest.__all__
             ).__name__,
@@ -187,6 +188,9 @@ class MixtureModel(ABC):
             "missing": self._missing,
             "resolution": sample.resolution,
         }
+        if not sample.rounding.is_lattice:
+            stored["rounding"] = sample.rounding.stored(sample.tally.points)
+        return stored
 
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:
@@ -200,9 +204,11 @@ class MixtureModel(ABC):
         if index is not None and len(index) != model.endog.size:
             raise ValueError("its index does not match its data")
         name, n_dropped = decode_label(stored["name"]), stored["n_dropped"]
-        model._sample = replace(
-            model._sample, index=index, name=name, n_dropped=n_dropped
-        )
+        sample = replace(model._sample, index=index, name=name, n_dropped=n_dropped)
+        if "rounding" in stored:
+            rounding = Rounding.restored(stored["rounding"], sample.tally.points)
+            sample = replace(sample, rounding=rounding)
+        model._sample = sample
         return model
 
     def _input_notes(self) -> list[Note]:

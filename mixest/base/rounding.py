@@ -8,6 +8,7 @@ exact. Without a grid every value is exact, and ties are repeated rows or point 
 
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -34,6 +35,26 @@ class Rounding:
     def even(cls, origin: float, step: float) -> "Rounding":
         """A lattice; or with a step of 0, no rounding."""
         return cls(np.array([origin]), np.full(2, step), step)
+
+    @classmethod
+    def restored(cls, stored: dict[str, Any], points: Floats) -> "Rounding":
+        """The inverse of `stored`."""
+        knots, strays = (
+            points[np.array(stored[n], np.intp)] for n in ("knots", "strays")
+        )
+        steps = np.array([*stored["steps"], stored["step"]], dtype=float)
+        if steps.size != knots.size + 2 or not (steps > 0).all():
+            raise ValueError("its rounding does not match its data")
+        return cls(knots, steps[:-1], float(steps[-1]), strays)
+
+    def stored(self, points: Floats) -> dict[str, Any]:
+        """By places among the sample's points, which no change of units can blur."""
+        return {
+            "knots": points.searchsorted(self.knots),
+            "steps": self.steps,
+            "step": self.step,
+            "strays": points.searchsorted(self.strays),
+        }
 
     def __bool__(self) -> bool:
         return bool(self.step)

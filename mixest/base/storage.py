@@ -2,6 +2,9 @@
 
 Released versions of this format must stay readable. To change what is stored, or what
 a stored setting means, raise VERSION and add a migration in `mixest.io.stored`.
+
+Version 2 adds the model's "rounding", for a grid that is uneven or has strays. A file
+without one is written as version 1, so that every release opens it.
 """
 
 import hashlib
@@ -18,7 +21,7 @@ from mixest._files import atomically
 from mixest.base.estimate import Errors, Estimate, Note
 from mixest.inference.draws import Plan
 
-FORMAT, VERSION = "mixest results", 1
+FORMAT, VERSION = "mixest results", 2
 
 
 def plain(value: Any) -> Any:
@@ -57,7 +60,7 @@ def write(
     contents = {"model": plain(model), "estimate": plain(_encode_estimate(estimate))}
     document = {
         "format": FORMAT,
-        "format_version": VERSION,
+        "format_version": VERSION if "rounding" in model else 1,
         "mixest_version": mixest.__version__,
         "checksum": checksum(contents),
         **contents,

@@ -156,7 +156,7 @@ def test_a_failed_save_leaves_the_old_file(tmp_path, monkeypatch):
         (lambda text: "", "not complete JSON"),
         (lambda text: "[1, 2]", "does not hold results"),
         (
-            lambda text: text.replace('_version": 1', '_version": 2'),
+            lambda text: text.replace('_version": 1', '_version": 99'),
             "newer mixest.*upgrade",
         ),
         (
