@@ -114,7 +114,9 @@ def _specification(
     elif weights.size > 1 and np.ptp(means) == 0:
         constraint, means = "equal_means", means[:1]
     model = mixest.NormalMixture(x, weights.size, constraint=constraint)
-    if variances.min() < model.resolution**2 / 4:  # R has no floor for rounded data
+    sample = model._sample
+    steps = sample.rounding.width_at((means - sample.center) / sample.scale)
+    if (variances < (steps * sample.scale) ** 2 / 4).any():  # R has no such floor
         model = mixest.NormalMixture(
             x, weights.size, constraint=constraint, resolution=0
         )

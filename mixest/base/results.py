@@ -105,6 +105,10 @@ class MixtureResults(LinearInference):
         """Whether zero is on the boundary of each of these parameters."""
         return wald.is_weight(names) | wald.is_variance(names)
 
+    def _interval_loglike(self) -> float:
+        """For information criteria: `llf`, were rounded values taken as intervals."""
+        return math.nan
+
     def _small_samples(self) -> dict[str, float]:
         """The effective sample size of each parameter whose interval needs a t law."""
         return {}
@@ -533,7 +537,11 @@ class MixtureResults(LinearInference):
         yname = self.model.endog_names if yname is None else str(yname)
         sample = self.model._sample
         if sample.resolution:
-            description.append(("Resolution", f"{sample.resolution:g}"))
+            step = sample.resolution
+            text = (
+                f"{step:g}" if sample.rounding.is_even else f"uneven, about {step:.2g}"
+            )
+            description.append(("Resolution", text))
         mean, variance, *shape = sample.tally.moments()
         observed = [sample.in_data_units(mean), variance * sample.scale**2, *shape]
         fitted = self._fitted_moments()
@@ -579,7 +587,8 @@ class MixtureResults(LinearInference):
         return FitPicture(
             values=sample.in_data_units(sample.tally.points),
             counts=sample.tally.counts,
-            resolution=sample.resolution,
+            resolution=sample.resolution * sample.rounding.is_even,
+            borders=sample.in_data_units(sample.rounding.borders),
             label=self.model.endog_names,
             dist=self.dist,
             weights=self.weights,

@@ -12,6 +12,9 @@ import pandas as pd
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
+from mixest.base.sheppard import is_coarse
+from mixest.distributions.base import Distribution
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.inference.draws import Plan, collecting_doubts, run_jobs
 from mixest.inference.selection import classification_penalty, deal
 
@@ -118,8 +121,9 @@ def select(
 ) -> tuple[ComponentSelection, list[Note]]:
     """Choose among `models`, which have 1, 2, ... components, and list the doubts."""
     fits = list(run_jobs((partial(_quiet_fit, model) for model in models), plan.n_jobs))
+    by_intervals = any(map(_is_coarse, fits))
     table = pd.DataFrame(
-        [_information_criteria(fit) for fit in fits],
+        [_information_criteria(fit, by_intervals) for fit in fits],
         pd.RangeIndex(1, len(fits) + 1, name="k_components"),
     )
     notes: list[Note] = []
@@ -127,22 +131,34 @@ def select(
         table[["lr", "pvalue"]] = _sequential_tests(fits, plan, alpha)
         k = 1 + int(np.argmin(table["pvalue"] <= alpha))
     elif criterion == "cv":
-        table["cv"], notes = _cross_validate(models, plan)
+        table["cv"], notes = _cross_validate(models, plan, by_intervals)
         k = 1 + int(np.nanargmax(table["cv"]))
     else:
         k = 1 + int(np.nanargmin(table[criterion]))
 
-    notes += [*_on_candidates(fits, k), *fits[k - 1]._all_notes(errors=False)]
+    notes += [
+        *_on_candidates(fits, k, by_intervals),
+        *fits[k - 1]._all_notes(errors=False),
+    ]
     texts = [note.text for note in notes]
     return ComponentSelection(criterion, table, fits[k - 1], texts), notes
 
 
-def _on_candidates(fits: list["MixtureResults"], k: int) -> Iterator[Note]:
+def _on_candidates(
+    fits: list["MixtureResults"], k: int, by_intervals: bool
+) -> Iterator[Note]:
     if k == len(fits) > 1:
         yield Note(f"{k} is the most that was tried; more may fit better.", "remark")
     if stalled := [str(fit.k_components) for fit in fits if not fit.converged]:
         yield Note(f"The fit did not converge for k = {', '.join(stalled)}.", "remark")
-    if charged := [str(fit.k_components) for fit in fits if fit._estimate.charge]:
+    if by_intervals:
+        yield Note(
+            f"The data are rounded to {fits[0].model._sample.steps_in_words}, so a "
+            "narrow component can inflate the log-likelihood. The criteria here use "
+            "the probability of each value's interval, unlike a fit's own.",
+            "remark",
+        )
+    elif charged := [str(fit.k_components) for fit in fits if fit._estimate.charge]:
         yield Note(
             f"For k = {', '.join(charged)}, a very narrow component inflates the "
             "log-likelihood. The criteria here discount it, unlike that fit's own.",
@@ -155,8 +171,21 @@ def _quiet_fit(model: "MixtureModel") -> "MixtureResults":
         return model.fit()
 
 
-def _information_criteria(fit: "MixtureResults") -> dict[str, float]:
-    sample, charge = fit.model._sample, fit._estimate.charge
+def _is_coarse(fit: "MixtureResults") -> bool:
+    sample, law = fit.model._sample, fit.dist
+    if not (sample.rounding and isinstance(law, NormalMixtureDistribution)):
+        return False
+    means, sds = law.means - sample.center, np.sqrt(law.variances)
+    return is_coarse(
+        sample, np.array([law.weights, means / sample.scale, sds / sample.scale])
+    )
+
+
+def _information_criteria(
+    fit: "MixtureResults", by_intervals: bool
+) -> dict[str, float]:
+    sample = fit.model._sample
+    charge = fit.llf - fit._interval_loglike() if by_intervals else fit._estimate.charge
     posterior = fit.posterior(sample.in_data_units(sample.tally.points)).to_numpy()
     penalty = classification_penalty(posterior, sample.tally.counts)
     aic, bic = fit.aic + 2 * charge, fit.bic + 2 * charge
@@ -183,10 +212,14 @@ def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) ->
 
 
 def _cross_validate(
-    models: list["MixtureModel"], plan: Plan
+    models: list["MixtureModel"], plan: Plan, by_intervals: bool
 ) -> tuple[Floats, list[Note]]:
     folds = deal(models[0]._sample.tally.counts, np.random.default_rng(plan.seed))
-    jobs = (partial(_held_out, model, fold) for model in models for fold in folds)
+    jobs = (
+        partial(_held_out, model, fold, by_intervals)
+        for model in models
+        for fold in folds
+    )
     scores = np.reshape(list(run_jobs(jobs, plan.n_jobs)), (len(models), len(folds), 2))
     totals, worst = scores[..., 0].sum(axis=1), scores[..., 1].min(axis=1)
     if np.isnan(totals).all():
@@ -204,13 +237,33 @@ def _cross_validate(
     return totals, [Note(text)]
 
 
-def _held_out(model: "MixtureModel", fold: Floats) -> tuple[float, float]:
+def _held_out(
+    model: "MixtureModel", fold: Floats, by_intervals: bool
+) -> tuple[float, float]:
     """The fold's log-likelihood under a fit to the rest, and its lowest term."""
     sample = model._sample
     try:
         rest = sample.like(sample.tally.points, sample.tally.counts - fold)
-        law = _quiet_fit(model._respecified(model.k_components, rest)).dist
+        fit = _quiet_fit(model._respecified(model.k_components, rest))
     except ValueError:
         return math.nan, math.nan
-    terms = law.logpdf(sample.in_data_units(sample.tally.points[fold > 0]))
+    points = sample.tally.points[fold > 0]
+    terms = fit.dist.logpdf(sample.in_data_units(points))
+    if by_intervals:
+        low, high = sample.rounding.cells(points)
+        is_rounded = high > low
+        logs = _log_mean_density(
+            fit._replication().law, low[is_rounded], high[is_rounded]
+        )
+        terms[is_rounded] = logs - math.log(sample.scale)
     return float(np.sum(fold[fold > 0] * terms)), float(terms.min())
+
+
+def _log_mean_density(law: Distribution, low: Floats, high: Floats) -> Floats:
+    """Over each interval, from whichever tail keeps the digits."""
+    below, above = law.logcdf([high, low]), law.logsf([low, high])
+    near, far = np.where(below[0] < above[0], below, above)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        logs = near + np.log(-np.expm1(far - near) / (high - low))
+    # Between distant components both tails are flat, and lose every digit.
+    return np.where(near - far > 1e-10, logs, law.logpdf((low + high) / 2))

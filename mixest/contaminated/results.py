@@ -225,8 +225,9 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
     def _threshold_interval(self, alpha: float, percentiles: Floats) -> list[float]:
         """From the likelihood: no resample has a datum just below the estimate."""
         sample, threshold = self.model._sample, self.params["threshold"]
-        ends = sample.in_data_units(np.array(self._threshold_profile.interval(alpha)))
-        ends = np.append(ends + 0.5 * sample.resolution * np.array([-1, 1]), threshold)
+        ends = np.array(self._threshold_profile.interval(alpha))
+        ends += sample.rounding.width_at(ends) * [-0.5, 0.5]
+        ends = np.append(sample.in_data_units(ends), threshold)
         if len(self._starts) > 1:
             ends = np.append(ends, percentiles)
         return [max(ends.min(), 0), ends.max()]

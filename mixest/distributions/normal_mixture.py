@@ -170,7 +170,7 @@ class NormalMixtureDistribution(Distribution):
         samples.sort()
         return samples
 
-    def _unrounded(self, step: float) -> "NormalMixtureDistribution":
+    def _unrounded(self, step: Floats) -> "NormalMixtureDistribution":
         """Without the step^2 / 12 that rounding has added to each variance."""
         variances = np.maximum(self.variances - step**2 / 12, 0.01 * self.variances)
         return NormalMixtureDistribution(self.weights, self.means, variances)

@@ -13,41 +13,15 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_ndtr, softmax
 
-from mixest._typing import Flags, Floats, Indices
+from mixest._typing import Floats, Indices
 from mixest.base.binning import adaptive_edges
 from mixest.base.sample import Sample
 from mixest.normal.layout import Layout
 
-# Adding this share of a standard error to a variance takes its coverage below 90%.
-_MATERIAL = 0.7
 _MAX_CELLS, _MAX_LOOSE_EDGES = 1024, 48
+# An edge stays put if its slack moves a count by under this share of its error.
+_NEGLIGIBLE = 0.1
 _TOLERANCE, _MAX_STEPS = 1e-3, 200
-
-
-def inflation(sample: Sample, mixture: Floats) -> Floats:
-    """What rounding adds to each variance: Sheppard's square of the width, over 12."""
-    return sample.rounding.width_at(mixture[1]) ** 2 / 12
-
-
-def is_material(added: Floats, standard_errors: Floats) -> Flags:
-    return added > _MATERIAL * standard_errors
-
-
-def labelled_errors(sample: Sample, mixture: Floats) -> Floats:
-    """The standard errors that the variances would have, were the labels known."""
-    weights, _, sds = mixture
-    return sds**2 * np.sqrt(2 / (weights * sample.nobs))
-
-
-def is_coarse(sample: Sample, mixture: Floats) -> bool:
-    """Whether rounding could matter to any variance."""
-    added, errors = inflation(sample, mixture), labelled_errors(sample, mixture)
-    return bool(is_material(added, errors).any())
-
-
-def has_unequal_brackets(sample: Sample, mixture: Floats) -> bool:
-    """Whether the rounding matters, and is beyond Sheppard's correction."""
-    return not sample.rounding.is_even and is_coarse(sample, mixture)
 
 
 @dataclass(frozen=True)
@@ -85,7 +59,7 @@ class Intervals:
         beside = np.bincount(np.append(lows, highs), np.tile(counts, 2))
         effects = (not grid.is_even) * np.sqrt(beside) * slack / width
         loose = np.argsort(-effects, kind="stable")[:_MAX_LOOSE_EDGES]
-        loose = loose[effects[loose] > 0.1]
+        loose = loose[effects[loose] > _NEGLIGIBLE]
         return cls(grid.value(borders), lows, highs, counts, loose, slack[loose])
 
     @property

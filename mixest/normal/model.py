@@ -42,8 +42,8 @@ class NormalMixture(MixtureModel):
         What to do with rows that have a missing value.
     resolution : float, optional
         The step to which the data were rounded, or 0 if they were not. By default it
-        is inferred from whether the values lie on a lattice. Maximum likelihood keeps
-        each standard deviation above half of it.
+        is inferred from the ties, and may then vary, as it does in the logs of whole
+        numbers. Maximum likelihood keeps each standard deviation above half of it.
 
     Examples
     --------

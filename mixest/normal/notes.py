@@ -7,11 +7,11 @@ from scipy.special import chdtrc, softmax
 
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
+from mixest.base import sheppard
 from mixest.base.estimate import Errors, Note
 from mixest.base.heaps import is_censored, nearest_value, tie_in_words
 from mixest.base.notes import on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample
-from mixest.normal import grouped
 from mixest.normal.degenerate import far_higher
 from mixest.normal.layout import Layout
 from mixest.normal.mle import Survey
@@ -108,8 +108,8 @@ def on_rounding(
     if not sample.rounding:
         return
     weights, k = mixture[0], holding.k
-    added = grouped.inflation(sample, mixture) * sample.scale**2
-    bse = grouped.labelled_errors(sample, mixture) * sample.scale**2
+    added = sheppard.inflation(sample, mixture) * sample.scale**2
+    bse = sheppard.labelled_errors(sample, mixture) * sample.scale**2
     if holding.constraint == "equal_variances":
         added, bse = np.full(k, weights @ added), bse * np.sqrt(weights)
     names = holding.entries[2 * k :]
@@ -119,13 +119,18 @@ def on_rounding(
     inflated = {
         name: f"{name} by about {excess:.2g} ({excess / error:.1f} standard errors)"
         for name, excess, error in zip(names, added, bse, strict=True)
-        if name not in holding.fixed and grouped.is_material(excess, error)
+        if name not in holding.fixed and sheppard.is_material(excess, error)
     }
     if inflated:
+        sequel = (
+            "Subtract it for the variances before rounding (Sheppard's correction)."
+            if sample.rounding.is_even
+            else "Uneven steps can bias the other estimates too."
+        )
         yield Note(
             f"Rounding to {sample.steps_in_words} inflates the variances: "
             f"{', '.join(inflated.values())}. The intervals do not allow for that. "
-            "Subtract it for the variances before rounding (Sheppard's correction)."
+            + sequel
         )
 
 

@@ -9,6 +9,7 @@ from mixest._typing import Floats
 from mixest.base.estimate import Estimate
 from mixest.base.resampling import Replication
 from mixest.base.sample import Sample
+from mixest.base.sheppard import has_unequal_brackets
 from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
 from mixest.inference.refits import NormalRefits, matched
 from mixest.inference.samples import Samples
@@ -56,7 +57,7 @@ def _unrounded_law(
 ) -> NormalMixtureDistribution:
     """The law that gives data like these, once it is rounded as they were."""
     rounding = sample.rounding
-    if grouped.has_unequal_brackets(sample, mixture) and not layout.fixed:
+    if has_unequal_brackets(sample, mixture) and not layout.fixed:
         weights, means, sds = grouped.fit_grouped(sample, layout, mixture).mixture
         return NormalMixtureDistribution(weights, means, sds**2)
     weights, means, sds = mixture.copy()
@@ -125,7 +126,7 @@ class Refitter:
         larger = unfixed_layout(self.layout.k + 1, self.layout.constraint)
         limits = self.options.tol, self.options.maxiter
         survey = mle.Survey.of(sample, larger, self.options.maxiter)
-        if grouped.has_unequal_brackets(self.sample, self.reference):
+        if has_unequal_brackets(self.sample, self.reference):
             # Their plain likelihood gains from components that mimic the widths.
             null, free = (
                 grouped.fit_grouped(sample, layout, maxima.mixtures[0]).loglike

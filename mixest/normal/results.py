@@ -4,10 +4,14 @@ import math
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mixest._typing import Floats
 from mixest.base.resampling import Replication
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.normal.grouped import fit_grouped
+from mixest.normal.layout import to_mixture
 from mixest.normal.refit import replication
 from mixest.normal.small_samples import effective_sizes
 
@@ -55,6 +59,11 @@ class NormalMixtureResults(MixtureResults):
 
     def _small_samples(self) -> dict[str, float]:
         return effective_sizes(self._estimate, self._errors, self.nobs)
+
+    def _interval_loglike(self) -> float:
+        sample, layout = self.model._sample, self.model._layout
+        start = to_mixture(np.array([self.weights, self.means, self.variances]), sample)
+        return fit_grouped(sample, layout, start).loglike + sample.log_jacobian
 
     def _replication(self) -> Replication:
         return replication(self.model._sample, self.model._layout, self._estimate)

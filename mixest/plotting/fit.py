@@ -47,6 +47,8 @@ class FitPicture:
     values: Floats
     counts: Floats
     resolution: float
+    # Where the cells of an uneven grid meet.
+    borders: Floats
     label: str
     dist: Distribution
     weights: Floats
@@ -171,7 +173,16 @@ class FitPicture:
             start -= self.resolution / 2
         if self.jump is not None:
             start -= (start - self.jump + 1e-9 * width) % width
-        return start + width * np.arange(-1, (stop - start) // width + 3)
+        edges = start + width * np.arange(-1, (stop - start) // width + 3)
+        if not self.borders.size:
+            return edges
+        # An edge inside a cell would give all of its count to one side.
+        first, last = self.values[[0, -1]]
+        outer = 2 * first - self.borders[0], 2 * last - self.borders[-1]
+        borders = np.concatenate([outer[:1], self.borders, outer[1:]])
+        nearest = np.rint(np.interp(edges, borders, np.arange(borders.size)))
+        snapped = borders[np.unique(nearest).astype(np.intp)]
+        return snapped if snapped.size > 1 else edges
 
     @cached_property
     def _grid(self) -> Floats:
