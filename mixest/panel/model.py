@@ -157,11 +157,16 @@ class PanelMixture(MixtureModel):
         degree = degree or min(
             max(_DEFAULT_DEGREE, (highest_rank or k) + 1), MAX_DEGREE
         )
-        if self.nobs < 3 * k or distinct < k:
+        if distinct < min(k, self._panel.codes.size):
             raise ValueError(
-                f"A mixture of {plural(k, 'component')} needs at least {3 * k} units "
-                f"and {plural(k, 'distinct value')}, but endog has {self.nobs:,} and "
-                f"{distinct:,}; use more data or fewer components."
+                f"A mixture of {k} components needs an outcome with {k} distinct "
+                f"values, but endog has {distinct}. {notes.few_values(distinct)} Fit "
+                f"at most {distinct}, or use an outcome with more values."
+            )
+        if self.nobs < 3 * k:
+            raise ValueError(
+                f"A mixture of {plural(k, 'component')} needs at least {3 * k} units, "
+                f"but endog has {self.nobs:,}; use more data or fewer components."
             )
         if degree < k - 1:
             raise ValueError(

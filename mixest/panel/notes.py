@@ -51,6 +51,32 @@ def on_rank(moments: Moments, k: int, count: int, cov_type: str) -> Iterator[Not
         )
 
 
+def few_values(distinct: int) -> str:
+    """The matrix of pair moments has a row for each value, which bounds its rank."""
+    return (
+        "This model tells components apart by pairs of a unit's measurements, and "
+        f"pairs of {distinct} values identify at most {distinct} components, so more "
+        "units or periods cannot help."
+    )
+
+
+def on_lower_bound(rejected: int, distinct: int) -> Note:
+    """Every rank that could be tested was rejected."""
+    advice = (
+        "A continuum of types, or serial correlation, does this too; choose the "
+        "number for your purpose."
+    )
+    if rejected + 1 == distinct:
+        advice = (
+            f"There may be more, but the outcome has only {distinct} distinct values. "
+            + few_values(distinct)
+        )
+    return Note(
+        f"Every rank up to {rejected} is rejected, so there are at least "
+        f"{plural(rejected + 1, 'component')}. {advice}"
+    )
+
+
 def on_test_size(count: int, df: int) -> Iterator[Note]:
     if count < _UNITS_PER_RESTRICTION * df:
         yield Note(

@@ -6,12 +6,11 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc
 
-from mixest._checks import plural
 from mixest.base.estimate import Note
 from mixest.base.model import MAX_COMPONENTS
 from mixest.base.selection import ComponentSelection
 from mixest.inference.draws import collecting_doubts
-from mixest.panel.notes import on_test_size
+from mixest.panel.notes import on_lower_bound, on_test_size
 
 if TYPE_CHECKING:
     from mixest.panel.model import PanelMixture
@@ -38,14 +37,7 @@ def select_by_rank(
 
     k, notes = min(rejected + 1, most), []
     if is_bound := rejected == min(most, tested.degree):
-        notes.append(
-            Note(
-                f"Every rank up to {rejected} is rejected, so there are at least "
-                f"{plural(rejected + 1, 'component')}. A continuum of types, or "
-                "serial correlation, does this too; choose the number for your "
-                "purpose."
-            )
-        )
+        notes.append(on_lower_bound(rejected, model._panel.levels.size))
     else:
         notes += on_test_size(model.nobs, int(table["df"][k]))
 
