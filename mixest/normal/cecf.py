@@ -3,19 +3,22 @@
     minimise  D = integral of |ecf(t) - cf(t)|^2 exp(-decay t^2) dt
 
 The iterated form alternates that fit with the choice of the decay that minimises the
-determinant or the trace of the estimator's asymptotic covariance.
+determinant or the trace of the estimator's asymptotic covariance. There may be no
+fixed point: the best decay can jump from above the current one to below it. Of the two
+fits beside that jump, the one with the smaller criterion at its own decay is taken.
 """
 
 import math
 from collections.abc import Callable
 from functools import cache
+from itertools import count
 
 import numpy as np
 
 from mixest._kernels.closeness import Closeness
 from mixest._kernels.gauss import GaussTransform
 from mixest._typing import Floats
-from mixest.normal.cecf_covariance import best_decay
+from mixest.normal.cecf_covariance import best_decay, log_criterion
 from mixest.normal.descent import Descent, Minimum
 
 # In units of the sample's spread.
@@ -23,7 +26,8 @@ FIRST_DECAY = 0.25
 DECAY_BOUNDS = (0.05, 4.0)
 
 _DECAY_TOLERANCE = 1e-4
-_MAX_ROUNDS = 100
+# After so many rounds in one direction, each stride is twice the last.
+_PATIENCE = 100
 
 
 def fit(
@@ -45,7 +49,7 @@ def iterate(
 ) -> tuple[Minimum, float, str]:
     """The fit whose own best decay is the one it was fitted with, and that decay.
 
-    Last comes how the iteration ended: "settled", "unsettled", at the "lower" or
+    Last comes how the iteration ended: "settled", beside a "jump", at the "lower" or
     "upper" bound, or "undefined" because the covariance does not exist.
     """
     bounds = (DECAY_BOUNDS[0] * descent.spread, DECAY_BOUNDS[1] * descent.spread)
@@ -68,11 +72,16 @@ def iterate(
         )
         return math.log(best) - log_decay
 
+    def own_criterion(log_decay: float) -> float:
+        mixture, decay = fit_at(log_decay).mixture, math.exp(log_decay)
+        return log_criterion(mixture, decay, criterion, layout.directions, units)
+
     last = _settle(move, first, low, high)
     if math.isnan(move(last)):
         status = "undefined"
     elif abs(move(last)) > 10 * _DECAY_TOLERANCE:
-        status = "unsettled"
+        sides = max(last - _DECAY_TOLERANCE, low), min(last + _DECAY_TOLERANCE, high)
+        last, status = min(sides, key=own_criterion), "jump"
     elif min(last - low, high - last) < _DECAY_TOLERANCE:
         status = "lower" if last < first else "upper"
     else:
@@ -81,19 +90,23 @@ def iterate(
 
 
 def _settle(move: Callable[[float], float], x: float, low: float, high: float) -> float:
-    """Iterate x += move(x) until it stops, with secant steps to hasten a crawl."""
+    """Iterate x += move(x) to where the move is zero, or jumps across zero.
+
+    Secant steps hasten a crawl. The end is sure to come, since x goes one way until
+    it overshoots, and no move points beyond a bound.
+    """
     from scipy.optimize import brentq
 
-    stride = 1.0
-    for _ in range(_MAX_ROUNDS):
-        step = move(x)
-        if not abs(step) >= _DECAY_TOLERANCE:
-            break
+    stride, rounds = 1.0, count(1)
+    while abs(step := move(x)) >= _DECAY_TOLERANCE:
         following = min(max(x + stride * step, low), high)
         if move(following) * math.copysign(1, step) < -_DECAY_TOLERANCE:
             # It has overshot, and left to itself could cycle for ever.
             return brentq(lambda y: np.nan_to_num(move(y)), x, following, xtol=2e-5)
-        slope = (step - move(following)) / (following - x)
-        stride = 1 / min(max(slope, 0.25), 1) if slope > 0 else 1.0
+        if next(rounds) > _PATIENCE:
+            stride *= 2
+        else:
+            slope = (step - move(following)) / (following - x)
+            stride = 1 / min(max(slope, 0.25), 1) if slope > 0 else 1.0
         x = following
     return x

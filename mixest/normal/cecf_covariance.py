@@ -83,6 +83,20 @@ def _normal_derivatives(x: Floats, variance: Floats, count: int) -> Floats:
     return np.array(terms)
 
 
+def log_criterion(
+    mixture: Floats, decay: float, criterion: str, directions: Floats, units: Floats
+) -> float:
+    """The log of the covariance's determinant or trace; infinite if it has none."""
+    variance = influence_variance(mixture, decay, directions)
+    diagonal = np.diag(variance)
+    if not (diagonal > 0).all():
+        return math.inf
+    if criterion == "trace":
+        return math.log(diagonal @ units[np.abs(directions).argmax(axis=0)] ** 2)
+    sign, log_det = np.linalg.slogdet(variance)
+    return float(log_det) if sign > 0 else math.inf
+
+
 def best_decay(
     mixture: Floats,
     criterion: str,
@@ -97,18 +111,10 @@ def best_decay(
     `units` are those of the 3k entries, on which the trace depends. Given `near`,
     only the valley around that decay is searched.
     """
-    units = units[np.abs(directions).argmax(axis=0)]
 
     @cache
     def loss(log_decay: float) -> float:
-        variance = influence_variance(mixture, math.exp(log_decay), directions)
-        diagonal = np.diag(variance)
-        if not (diagonal > 0).all():
-            return math.inf
-        if criterion == "trace":
-            return math.log(diagonal @ units**2)
-        sign, log_det = np.linalg.slogdet(variance)
-        return float(log_det) if sign > 0 else math.inf
+        return log_criterion(mixture, math.exp(log_decay), criterion, directions, units)
 
     grid = np.linspace(math.log(bounds[0]), math.log(bounds[1]), points).tolist()
     if near is None:

@@ -214,12 +214,13 @@ def on_decay(status: str, k: int, decay: float) -> Iterator[Note]:
             ),
             "remark",
         )
-    elif status == "unsettled":
+    elif status == "jump":
         yield Note(
-            "The choice of decay did not settle, because the fit jumps between "
-            "minima as the decay changes. Pass a number as decay, or try fewer "
-            "components.",
-            "convergence",
+            f"The choice of decay cycles about {decay:.4g}: the fit just below it asks "
+            "for a larger decay, and the fit just above for a smaller one. Of those "
+            "two, the one with the smaller covariance at its own decay is reported. "
+            "The other may be quite different; pass a number as decay to compare.",
+            "remark",
         )
     elif status == "undefined":
         yield Note(
