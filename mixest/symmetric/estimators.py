@@ -86,9 +86,10 @@ def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
     )
 
     def remarks() -> Iterator[Note]:
-        if orders:
-            fewer = [*notes.on_order(orders, sample.nobs)]
-            yield from fewer or on_rivals(best.loglike, np.sort(rivals)[::-1])
+        fewer = [*notes.on_order(orders, sample.nobs)] if orders else []
+        yield from fewer or on_rivals(best.loglike, np.sort(rivals)[::-1])
+        if not fewer:
+            yield from notes.on_spreads(views, fit)
         yield from notes.on_floor(fit, min_scale, sample)
         yield from notes.on_tails(views[0], fit)
 
@@ -120,7 +121,11 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
             # This estimator has no objective to compare, so ask the other.
             floor = default_min_scale(pilot, sample)
             orders = scale_mixture.search(views[0], found, floor, options.maxiter)
-            yield from notes.on_order(orders, sample.nobs)
+            fewer = [*notes.on_order(orders, sample.nobs)]
+            # Nor does that one drift under heavy tails, as this one can.
+            yield from fewer or notes.on_spreads(views, orders[-1][0].fit)
+        else:
+            yield from notes.on_spreads(views, result.fit)
         yield from notes.on_kernel(result, pilot, sample.nobs)
 
     return Solution(

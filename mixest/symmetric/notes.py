@@ -16,11 +16,14 @@ from mixest.symmetric.kernel import FAR, FixedPoint
 from mixest.symmetric.pilot import Pilot
 from mixest.symmetric.scale_mixture import Maximum
 from mixest.symmetric.short_tails import kurtosis_score
+from mixest.symmetric.spreads import unequal_spread
 
 # With fewer observations than each number at a location, the coverage of intervals.
 _COVERAGES = {60: "88%", 200: "92%"}
 # A normal law is below this once in a hundred samples.
 _SHORT = -2.33
+# A smaller p-value is beyond the accuracy of a normal approximation.
+_TINY = 1e-6
 
 
 def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
@@ -62,6 +65,21 @@ def on_tails(view: Tally, fit: SymmetricFit) -> Iterator[Note]:
             "The components have shorter tails than any normal scale mixture, which "
             "biases the estimates and spoils their intervals. Try method='kernel', or "
             "more components."
+        )
+
+
+def on_spreads(views: list[Tally], fit: SymmetricFit) -> Iterator[Note]:
+    # The finest bins: in a large sample the test would see the error of coarse ones.
+    view = views[-2] if len(views) > 1 else views[0]
+    if odd := unequal_spread(view, fit):
+        p_value = f"= {odd.p_value:.1g}" if odd.p_value > _TINY else f"< {_TINY:g}"
+        yield Note(
+            f"The groups seem to differ in spread: component {odd.component} is "
+            f"{'wider' if odd.is_wider else 'narrower'} than the rest (p {p_value}). "
+            "This model gives them all one spread, so where they overlap the weights "
+            "and locations are biased, and their intervals do not allow for it. Try "
+            "NormalMixture, which gives each its own. Skewed groups that overlap, or "
+            "too few components, can look the same."
         )
 
 
