@@ -63,6 +63,10 @@ class Contaminant(ABC):
         """More maxima, given those that the starts led to, best first."""
         return []
 
+    def narrow_start(self, tally: Tally, params: Params) -> Start | None:
+        """A background on the densest cluster that the law does not explain."""
+        return None
+
     def can_fit(self, tally: Tally, params: Params) -> bool:
         """Whether a climb on another sample can start here."""
         return True

@@ -14,8 +14,9 @@ from mixest._typing import Floats
 from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.em import Problem
+from mixest.contaminated.excess import densest_window
 from mixest.contaminated.family_profile import FamilyProfile
-from mixest.contaminated.fit import CLOSE, Fit, Params, Start, ranked
+from mixest.contaminated.fit import CLOSE, Fit, Params, Start, is_leaner, ranked
 from mixest.contaminated.search import least_scale
 from mixest.contaminated.specification import Specification
 from mixest.distributions.scipy_law import ScipyLaw
@@ -27,11 +28,6 @@ _CENTERS = np.array([0.02, 0.15, 0.5, 0.85, 0.98])
 _LEAST_HELD = 3
 # A shape beyond this is on its way to infinity.
 _RUNAWAY = 1e5
-
-
-def is_leaner(fit: Fit, other: Fit) -> bool:
-    """Whether it has clearly less background."""
-    return 1 - fit.weight < 0.75 * (1 - other.weight)
 
 
 @contextmanager
@@ -127,8 +123,14 @@ class Family(Contaminant):
             )
         return starts
 
+    def narrow_start(self, tally: Tally, params: Params) -> Start | None:
+        if not (excess := densest_window(tally, self.dist(params))):
+            return None
+        spread = 0.25 * (excess.high - excess.low)
+        return Start(1 - excess.surplus, params, excess.median, spread)
+
     @cached_property
-    def _fixed_ends(self) -> tuple[float, float]:
+    def fixed_ends(self) -> tuple[float, float]:
         """Of the support; infinite where it depends on a free parameter."""
         typical = np.where(self.free, 1, self.given)
         ends = np.array(self.edges(tuple(typical)))
@@ -137,11 +139,11 @@ class Family(Contaminant):
         return low, high
 
     def tally_of(self, sample: Sample) -> Tally:
-        return sample.unrounded(self._fixed_ends)
+        return sample.unrounded(self.fixed_ends)
 
     def _within_support(self, tally: Tally) -> Tally | None:
         """The data inside the fixed ends of the support, if there are any."""
-        low, high = self._fixed_ends
+        low, high = self.fixed_ends
         inside = (low < tally.points) & (tally.points < high)
         if inside.sum() < 2:
             return None

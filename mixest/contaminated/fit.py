@@ -10,6 +10,7 @@ import numpy as np
 from mixest._kernels.contaminated import Bell, Smoothed
 from mixest._typing import Floats
 from mixest.base.sample import Tally
+from mixest.distributions.kernel_estimate import law_of, symmetric_normals
 
 Params: TypeAlias = tuple[float, ...]
 
@@ -102,8 +103,19 @@ class Fit:
             return logs
         return np.interp(points, self.view.points, logs)
 
+    def log_kernel_estimate(self, points: Floats) -> Floats:
+        """The log of a smoothed background's density p, where EM works with N p."""
+        assert isinstance(self.background, Smoothed)
+        normals = symmetric_normals(self.background.smoother, self.background.masses)
+        return law_of(normals).logpdf(points - self.center)
+
     def as_start(self, floor: float) -> Start:
         return Start(self.weight, self.law, self.center, max(self.spread, floor))
+
+
+def is_leaner(fit: Fit, other: Fit) -> bool:
+    """Whether it has clearly less background."""
+    return 1 - fit.weight < 0.75 * (1 - other.weight)
 
 
 def ranked(fits: list[Fit]) -> list[Fit]:

@@ -8,13 +8,14 @@ import numpy as np
 from mixest.base.estimate import Note
 from mixest.base.heaps import largest_heap, on_censoring
 from mixest.base.notes import on_rivals, on_size
-from mixest.base.sample import Sample
+from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant
-from mixest.contaminated.family import Family, is_leaner
-from mixest.contaminated.fit import CLOSE, Fit
+from mixest.contaminated.excess import Excess, densest_window, kolmogorov_p_value
+from mixest.contaminated.family import Family
+from mixest.contaminated.fit import CLOSE, Fit, is_leaner
 from mixest.contaminated.jump_windows import between_cells, strongest_jump
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
-from mixest.contaminated.search import Solution
+from mixest.contaminated.search import Solution, adds_little
 
 # With fewer Pareto observations, the shape's error is over a fifth of its size.
 _FEW_PARETO = 25
@@ -22,16 +23,29 @@ _FEW_PARETO = 25
 _CLEAR_JUMP = (3.5, 2)
 # A background with this much of its mass in the law's middle half may hide some of it.
 _OVERLAP = 0.15
+_PLAIN_MISFIT = 0.001
+# A window touches an end that is within this share of its width.
+_TOUCHING = 0.1
+# In standard units, a value on an end may seem to pass it by this much.
+_ROUNDING_ERROR = 1e-12
 
 _FITS_ALONE = Note(
     "The parametric component alone fits about as well. If it is enough, the weight "
     "and the centre are not identified."
 )
+_NEITHER_FITS = Note(
+    "The parametric component alone does not fit the data, yet the symmetric one adds "
+    "little to it, so the weight and the centre are poorly determined. Plot the fit, "
+    "and check the law and its parameters."
+)
 
 
 def _fits_alone(law: Contaminant, fit: Fit) -> bool:
-    alone = fit.view.counts @ law.part(fit.view.points, fit.law).log_densities
-    return bool(fit.loglike - alone < 2 * CLOSE)
+    """A background also adds little when it cannot take the shape of the misfit."""
+    return (
+        adds_little(law, fit)
+        and kolmogorov_p_value(fit.view, law.dist(fit.law)) > _PLAIN_MISFIT
+    )
 
 
 def on_data(sample: Sample, fit: Fit) -> Iterator[Note]:
@@ -125,7 +139,16 @@ def _is_rival(law: ParetoLaw, best: Fit, other: Fit) -> bool:
 def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]:
     fit, *others = solution.maxima
     yield from on_size(0, fit.weight * sample.nobs)
-    yield from _on_identification(sample, law, fit, others)
+    tally, is_idle = solution.problem.tally, adds_little(law, fit)
+    excess = None
+    if is_idle or np.isfinite(law.fixed_ends).any():
+        excess = densest_window(tally, law.dist(fit.law))
+    if excess:
+        yield from _on_pile(law, tally, excess)
+    if is_idle:
+        yield _FITS_ALONE if _fits_alone(law, fit) and not excess else _NEITHER_FITS
+    else:
+        yield from _on_identification(sample, law, fit, others)
     if not law.names:
         return
     yield Note(
@@ -149,6 +172,25 @@ def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]
         )
 
 
+def _on_pile(law: Family, tally: Tally, excess: Excess) -> Iterator[Note]:
+    """Whether the surplus presses on an end of the law's range that no datum passes."""
+    low, high = law.fixed_ends
+    reach = _TOUCHING * (excess.high - excess.low)
+    for side, room, gap in (
+        ("lower", tally.points[0] - low, excess.low - low),
+        ("upper", high - tally.points[-1], high - excess.high),
+    ):
+        if room > -_ROUNDING_ERROR and gap <= reach:
+            yield Note(
+                f"The data pile up against the {side} end of the parametric "
+                "component's range. Such a pile is seldom symmetric, so the symmetric "
+                "component holds only part of it, and the weight and the posterior can "
+                "be well off. Fit on a scale that has no end: for p-values, the "
+                "z-scores scipy.stats.norm.isf(p), with the law norm(0, 1)."
+            )
+            return
+
+
 def _on_identification(
     sample: Sample, law: Family, fit: Fit, others: list[Fit]
 ) -> Iterator[Note]:
@@ -157,9 +199,7 @@ def _on_identification(
         (low < fit.view.points) & (fit.view.points < high), weights=fit.held
     )
     twins = [f for f in others if fit.loglike - f.loglike < CLOSE and is_leaner(fit, f)]
-    if _fits_alone(law, fit):
-        yield _FITS_ALONE
-    elif overlap > _OVERLAP or low < fit.center < high:
+    if overlap > _OVERLAP or low < fit.center < high:
         yield Note(
             "The components overlap so much that the symmetric one can hold part of "
             "the other, as with effects of both signs. The weight may be well off, "

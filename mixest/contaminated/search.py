@@ -1,22 +1,30 @@
 """The whole procedure: pilots, the bandwidth in two steps, and the best maximum."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain
 
+import numpy as np
+from scipy.special import logsumexp
+
+from mixest._kernels.contaminated import Bell
 from mixest._threads import in_threads
+from mixest._typing import Floats
 from mixest.base.binning import binned
 from mixest.base.sample import Tally
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import ROUGH, Problem
-from mixest.contaminated.fit import Fit, Start
+from mixest.contaminated.fit import CLOSE, Fit, Start, is_leaner
 from mixest.contaminated.options import Options
 
 _VIEW_SIZE = 1024
 # A fit this far behind in log-likelihood is not pursued, at each later stage.
 _HOPELESS, _BEHIND = 40, 10
 _MAX_RIVALS = 6
+# Smoothing may hide a background whose spread is under this many bandwidths.
+_HIDDEN = 1.5
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,7 @@ def solve(tally: Tally, law: Contaminant, options: Options) -> Solution:
         rough, fits = _from_start(rough, law, pilots[0], options)
     else:
         rough, fits = _smoothed_search(rough, law, pilots, options)
+        rough, fits = _narrow_search(rough, law, fits, tally, options)
     fits = law.rank(fits)
     if not options.start:
         fits = law.rank(fits + law.explore(rough, fits))
@@ -74,19 +83,112 @@ def _smoothed_search(
     rough: Problem, law: Contaminant, pilots: list[Fit], options: Options
 ) -> tuple[Problem, list[Fit]]:
     """Rank at a common bandwidth. The pilots' order fails on a bimodal background."""
-
-    def search(problem: Problem, starts: list[Fit]) -> list[Fit]:
-        fits = list(chain(*in_threads(problem.center_maxima, starts)))
-        fits = _within(_HOPELESS, law.rank(fits))
-        return law.rank(in_threads(partial(law.climb, problem), fits))
-
     problem = rough.smoothed(options.bandwidth or _silverman(rough, law, pilots[0]))
-    fits = search(problem, pilots)
+    fits = _across_centers(problem, law, pilots)
     if options.bandwidth:
         return problem, fits
     problem = rough.smoothed(options.shrinkage * _silverman(rough, law, fits[0]))
     rivals = climb_from(problem, law, fits[1:]) if fits[1:] else []
-    return problem, search(problem, fits[:1]) + rivals
+    return problem, _across_centers(problem, law, fits[:1]) + rivals
+
+
+def _across_centers(problem: Problem, law: Contaminant, starts: list[Fit]) -> list[Fit]:
+    fits = list(chain(*in_threads(problem.center_maxima, starts)))
+    fits = _within(_HOPELESS, law.rank(fits))
+    return law.rank(in_threads(partial(law.climb, problem), fits))
+
+
+def _narrow_search(
+    rough: Problem, law: Contaminant, fits: list[Fit], tally: Tally, options: Options
+) -> tuple[Problem, list[Fit]]:
+    """Keep these fits, or take a narrow background that their bandwidth hides.
+
+    No one bandwidth can rank a narrow background against a wide one. At the wide one's
+    the narrow is smoothed away, and at the narrow one's the wide follows the noise and
+    wins. So the fitted densities are compared, the narrow one's being its t(4) pilot.
+    """
+    best = law.rank(fits)[0]
+    start = law.narrow_start(tally, best.law)
+    hidden = _HIDDEN * rough.bandwidth / options.shrinkage
+    if not (start and (start.spread < hidden or adds_little(law, best))):
+        return rough, fits
+    # Bins that suit a wide background could hide a narrow one, or pass for one.
+    fine = replace(rough, tally=tally, background="student", bandwidth=math.nan)
+    (pilot,) = climb_from(fine, law, [start])
+    if options.bandwidth:
+        return rough, fits + _across_centers(rough, law, [pilot])
+    if not _is_likelier(tally, law, pilot, best):
+        return rough, fits
+    problem = fine.smoothed(options.shrinkage * _narrow_bandwidth(fine, law, pilot))
+    fits = _across_centers(problem, law, [pilot])
+    # The pilot leaves out the tail of a skewed pile, where the best centre may lie.
+    return problem, fits + [
+        fit
+        for fit in _across_centers(problem, law, fits[:1])
+        if fit.loglike > fits[0].loglike and not is_leaner(fits[0], fit)
+    ]
+
+
+def _narrow_bandwidth(problem: Problem, law: Contaminant, pilot: Fit) -> float:
+    """Silverman's, doubled until no wide background wins by following the noise.
+
+    If one wins until the narrow background is smoothed away, the doubling goes only
+    as far as keeps half of the narrow one's gain.
+    """
+    low, median, high = law.dist(pilot.law).ppf([0.25, 0.5, 0.75])
+    # Under the usual gap between the law's values, each would get a peak of its own.
+    gap = 2 * (high - low) / problem.tally.nobs
+    bandwidth = max(_silverman(problem, law, pilot), gap)
+    # About the law's own middle, a background can take the most of it.
+    wide = Start(0.5, pilot.law, median, high - low)
+
+    gains: dict[float, float] = {}
+    while True:
+        smoothed = problem.smoothed(bandwidth)
+        fit = smoothed.climb_center(smoothed.run(pilot))
+        if gains and adds_little(law, fit):
+            enough = 0.5 * max(gains.values())
+            return max(tried for tried, gain in gains.items() if gain >= enough)
+        if not _is_beaten(smoothed, fit, wide):
+            return bandwidth
+        gains[bandwidth] = max(_gain(law, fit), 0)
+        bandwidth *= 2
+
+
+def _is_beaten(problem: Problem, fit: Fit, wide: Start) -> bool:
+    """Whether a fit with clearly more background, found from `wide`, is higher."""
+    central = problem.climb_center(problem.run(wide))
+    return any(
+        is_leaner(fit, other) and other.loglike > fit.loglike
+        for other in [central, *problem.center_maxima(central)]
+    )
+
+
+def _is_likelier(tally: Tally, law: Contaminant, pilot: Fit, smoothed: Fit) -> bool:
+    """Whether the pilot's density is clearly the likelier, on the whole sample."""
+
+    def loglike(fit: Fit, background: Floats) -> float:
+        parametric = law.part(tally.points, fit.law).log_densities
+        weights = np.array([[fit.weight], [1 - fit.weight]])
+        return tally.counts @ logsumexp([parametric, background], axis=0, b=weights)
+
+    # A spike on one tied value has any likelihood, so it displaces no real background.
+    is_spike = pilot.held.max() > 0.5 * pilot.held.sum()
+    if is_spike and not adds_little(law, smoothed):
+        return False
+    bell = Bell(tally.points, pilot.center, pilot.scale, 0, heavy=True).log_densities
+    kernel = smoothed.log_kernel_estimate(tally.points)
+    return loglike(pilot, bell) > loglike(smoothed, kernel) + CLOSE
+
+
+def adds_little(law: Contaminant, fit: Fit) -> bool:
+    """Whether the law alone has nearly the fit's likelihood."""
+    return _gain(law, fit) < 2 * CLOSE
+
+
+def _gain(law: Contaminant, fit: Fit) -> float:
+    alone = fit.view.counts @ law.part(fit.view.points, fit.law).log_densities
+    return float(fit.loglike - alone)
 
 
 def _from_start(
