@@ -10,6 +10,7 @@ their departure from zero that points to a wider or a narrower component, and th
 weights and locations cannot explain. Its variance is the sample's own.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -47,7 +48,7 @@ def unequal_spread(view: Tally, fit: SymmetricFit) -> OddOneOut | None:
     k = fit.weights.size
     if k == 1:
         return None
-    gap = float(np.median(np.diff(view.points)))
+    gap = _median_gap(view.points)
     scale = max(_median_residual(view, fit.locations) / _NORMAL_QUARTILE, gap)
     conditions = _Conditions(view, scale, gap)
     weights, locations = fit.weights, fit.locations / scale
@@ -65,6 +66,11 @@ def unequal_spread(view: Tally, fit: SymmetricFit) -> OddOneOut | None:
     return OddOneOut(odd, bool(scores[odd] > 0), p_value)
 
 
+def _median_gap(points: Floats) -> float:
+    gaps = np.sort(points[1:] - points[:-1])
+    return float(gaps[gaps.size // 2])
+
+
 def _median_residual(view: Tally, locations: Floats) -> float:
     distances = np.abs(view.points - locations[:, None]).min(axis=0)
     order = distances.argsort()
@@ -77,18 +83,23 @@ class _Conditions:
 
     def __init__(self, view: Tally, scale: float, gap: float) -> None:
         self.nobs, self.shares = view.nobs, view.counts / view.nobs
-        self.waves = np.exp(1j * np.outer(_FREQUENCIES, view.points / scale))
+        phases = np.outer(_FREQUENCIES, view.points / scale)
+        # Within one turn single precision is ample, and many times faster.
+        phases = (phases - math.tau * np.rint(phases / math.tau)).astype(np.float32)
+        self.cosines = np.cos(phases).astype(float)
+        self.sines = np.sin(phases).astype(float)
+        self.ecf = self.cosines @ self.shares + 1j * (self.sines @ self.shares)
         self.rounding_error = _ROUNDING * (gap / scale) ** 2
 
     def scores(self, weights: Floats, locations: Floats) -> tuple[Floats, Floats]:
         """Each component's z for being wider, and a Gauss-Newton step for the null."""
         turns = np.exp(-1j * np.outer(_FREQUENCIES, locations))
         conjugate = (turns @ weights)[:, None]
-        terms = (self.waves * conjugate).imag
+        terms = self.sines * conjugate.real + self.cosines * conjugate.imag
         mean, cov = terms @ self.shares, (terms * self.shares) @ terms.T
 
         # The slopes of the mean in the free weights, the locations and the log scales.
-        centered = (self.waves @ self.shares)[:, None] * turns
+        centered = self.ecf[:, None] * turns
         by_weight = centered.imag[:, :-1] - centered.imag[:, -1:]
         by_location = -_FREQUENCIES[:, None] * weights * centered.real
         by_scale = _WIDENING[:, None] * weights * (turns.conj() * conjugate).imag
