@@ -15,12 +15,11 @@ from functools import lru_cache
 import numpy as np
 
 from mixest._typing import Floats, Indices
-from mixest.base.binning import adaptive_edges
 from mixest.base.sample import Tally
 from mixest.distributions.scipy_law import ScipyLaw
 
-# The ends of the windows are those of the bins in a view of this size.
-_VIEW_SIZE = 2048
+# Windows end on at most this many points from each half of the sample.
+_KNOTS = 400
 # Windows of one width start this many times within that width.
 _OVERLAPS = 4
 # A difference of two values of a cdf is lost in rounding below this.
@@ -40,7 +39,7 @@ class Excess:
 
 def densest_window(tally: Tally, law: ScipyLaw) -> Excess | None:
     """The window with the most evidence, unless chance could explain it."""
-    knots = np.minimum(adaptive_edges(tally, _VIEW_SIZE), tally.points.size - 1)
+    knots = _knots(tally.points.size)
     points, ranks = tally.points[knots], _mid_ranks(tally)[knots]
     levels = law.cdf(points)
     first, last = _windows(knots.size)
@@ -72,10 +71,18 @@ def _mid_ranks(tally: Tally) -> Floats:
 
 
 @lru_cache(maxsize=8)
+def _knots(size: int) -> Indices:
+    """Places in the sorted sample, which crowd towards its ends."""
+    ranks = np.sin(np.linspace(0, 0.25 * np.pi, _KNOTS)) ** 2
+    from_end = np.rint((size - 1) * ranks).astype(np.intp)
+    return np.union1d(from_end, size - 1 - from_end)
+
+
+@lru_cache(maxsize=8)
 def _windows(size: int) -> tuple[Indices, Indices]:
     """The first and last knots of windows that double in width, laid from both ends."""
     firsts, lasts = [], []
-    for width in 2 ** np.arange((size - 1).bit_length()):
+    for width in (2**power for power in range((size - 1).bit_length())):
         first = np.arange(0, size - width, max(width // _OVERLAPS, 1))
         if width > _OVERLAPS:
             first = np.append(first, size - 1 - width - first)

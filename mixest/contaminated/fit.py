@@ -113,7 +113,7 @@ class Fit:
         return Start(self.weight, self.law, self.center, max(self.spread, floor))
 
 
-def is_leaner(fit: Fit, other: Fit) -> bool:
+def is_leaner(fit: Fit, other: Fit | Start) -> bool:
     """Whether it has clearly less background."""
     return 1 - fit.weight < 0.75 * (1 - other.weight)
 

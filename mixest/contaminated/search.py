@@ -108,9 +108,10 @@ def _narrow_search(
     wins. So the fitted densities are compared, the narrow one's being its t(4) pilot.
     """
     best = law.rank(fits)[0]
-    start = law.narrow_start(tally, best.law)
-    hidden = _HIDDEN * rough.bandwidth / options.shrinkage
-    if not (start and (start.spread < hidden or adds_little(law, best))):
+    if not (start := law.narrow_start(tally, best.law)):
+        return rough, fits
+    is_hidden = start.spread < _HIDDEN * rough.bandwidth / options.shrinkage
+    if not (is_hidden or is_leaner(best, start)):
         return rough, fits
     # Bins that suit a wide background could hide a narrow one, or pass for one.
     fine = replace(rough, tally=tally, background="student", bandwidth=math.nan)
