@@ -80,9 +80,10 @@ def _knots(size: int) -> Indices:
 
 @lru_cache(maxsize=8)
 def _windows(size: int) -> tuple[Indices, Indices]:
-    """The first and last knots of windows that double in width, laid from both ends."""
+    """The first and last knots of windows that widen by root 2, from both ends."""
     firsts, lasts = [], []
-    for width in (2**power for power in range((size - 1).bit_length())):
+    steps = range(2 * (size - 1).bit_length())
+    for width in sorted({min(round(2 ** (step / 2)), size - 1) for step in steps}):
         first = np.arange(0, size - width, max(width // _OVERLAPS, 1))
         if width > _OVERLAPS:
             first = np.append(first, size - 1 - width - first)
