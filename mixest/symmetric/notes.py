@@ -1,7 +1,7 @@
 """When not to trust a fitted symmetric mixture, in words."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -24,6 +24,10 @@ _COVERAGES = {60: "88%", 200: "92%"}
 _SHORT = -2.33
 # A smaller p-value is beyond the accuracy of a normal approximation.
 _TINY = 1e-6
+
+
+class Misfit(Note):
+    """A doubt about the model, and not about how well it was estimated."""
 
 
 def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
@@ -73,7 +77,7 @@ def on_spreads(views: list[Tally], fit: SymmetricFit) -> Iterator[Note]:
     view = views[-2] if len(views) > 1 else views[0]
     if odd := unequal_spread(view, fit):
         p_value = f"= {odd.p_value:.1g}" if odd.p_value > _TINY else f"< {_TINY:g}"
-        yield Note(
+        yield Misfit(
             f"The groups seem to differ in spread: component {odd.component} is "
             f"{'wider' if odd.is_wider else 'narrower'} than the rest (p {p_value}). "
             "This model gives them all one spread, so where they overlap the weights "
@@ -117,9 +121,9 @@ def on_kernel(result: FixedPoint, pilot: Pilot, nobs: int) -> Iterator[Note]:
         )
 
 
-def on_tested_kernel(bandwidth: float, is_doubtful: bool) -> Iterator[Note]:
+def on_tested_kernel(bandwidth: float, doubts: Iterable[Note]) -> Iterator[Note]:
     yield Note(f"The data were refitted with a bandwidth of {bandwidth:.4g}.", "remark")
-    if is_doubtful:
+    if not all(isinstance(doubt, Misfit) for doubt in doubts):
         yield Note(
             "The kernel fit is doubtful, so a rejection may be the fault of the "
             "estimator and not of the model. Test the default fit too."

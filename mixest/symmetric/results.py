@@ -147,7 +147,7 @@ class SymmetricMixtureResults(MixtureResults):
         solution = solve(sample, self.k_components, options)
         return replace(
             replication(sample, solution.fit, options),
-            notes=tuple(notes.on_tested_kernel(finer, any(solution.notes))),
+            notes=tuple(notes.on_tested_kernel(finer, solution.notes)),
         )
 
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
