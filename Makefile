@@ -7,8 +7,8 @@ R_EXTRA := $(shell Rscript -e 'cat(if (getRversion() < "4.5") "r-legacy" else "r
 PAPERS := xu_knight klar_meintanis xiang_yao_seo huang_wang_wang_jin \
 	bonhomme_jochmans_robin
 
-.PHONY: demo test lint docs figures bench replicate calibrate robustness sanitize \
-	installs lowest clean
+.PHONY: demo test lint docs figures bench replicate calibrate robustness real-data \
+	sanitize installs lowest clean
 
 demo: $(VENV)/.built
 	$(BIN)/mixest demo
@@ -42,6 +42,9 @@ calibrate: $(VENV)/.built
 
 robustness: $(VENV)/.built
 	@$(BIN)/python -m benchmarks.robustness $(ARGS)
+
+real-data: $(VENV)/.built $(VENV)/.bench
+	@$(BIN)/python -m benchmarks.real_data $(ARGS)
 
 # These three work on a copy of the files that git tracks, outside the checkout.
 sanitize: $(VENV)/.installed
