@@ -20,6 +20,8 @@ _REGULAR = 0.6
 _RARER = 4
 # The share that may be off a grid: any grid, or one that replaces a finer lattice.
 _MOST_STRAYS, _FEW_STRAYS = 0.5, 0.1
+# A rare value within this many steps of a common one is off the grid.
+_CLEAR = 0.7
 # Chance leaves no cell empty between two with this many observations.
 _CROWDED = 10
 # A gap of this many usual steps is a hole in the data, and not a wide bracket.
@@ -36,10 +38,11 @@ def infer_rounding(points: Floats, counts: Floats, nobs: float, gap: float) -> R
     if least_untied > allowed * nobs or (lattice and points.size > _MANY_VALUES):
         return lattice
     common = points[_is_common(counts)]
-    anchors = common[~_splits_a_step(common)]
-    if anchors.size < 3 or (lattice and not _skips(lattice, points, counts, anchors)):
+    if common.size < 3 or (lattice and not _skips(lattice, points, counts, common)):
         return lattice
 
+    # These are surely on the grid, if there is one.
+    anchors = common[~_splits_a_step(common)]
     if grid := _even_grid(points, anchors):
         misfit = _share(counts, np.isin(points, grid.strays)) / allowed
         return grid if misfit < 1 and grid.step > 1.5 * lattice.step else lattice
@@ -69,9 +72,9 @@ def _splits_a_step(points: Floats) -> Flags:
     return spans < np.minimum(np.roll(spans, 1), np.roll(spans, -1)).clip(max=1.25)
 
 
-def _skips(lattice: Rounding, points: Floats, counts: Floats, anchors: Floats) -> bool:
-    """Whether the anchors pass over more of the lattice than chance would."""
-    skips, places = np.diff(anchors) > 1.5 * lattice.step, points.searchsorted(anchors)
+def _skips(lattice: Rounding, points: Floats, counts: Floats, common: Floats) -> bool:
+    """Whether the common values pass over more of the lattice than chance would."""
+    skips, places = np.diff(common) > 1.5 * lattice.step, points.searchsorted(common)
     left_empty = skips & (np.diff(places) == 1) & _is_crowded(counts[places])
     return bool(skips.mean() > 0.75 or left_empty.sum() > 1)
 
@@ -96,15 +99,15 @@ def _uneven_grid(points: Floats, counts: Floats, anchors: Floats) -> Rounding:
     middles = 0.5 * (anchors[:-1] + anchors[1:])
     nearby_gaps = sliding_window_view(np.pad(np.diff(anchors), 2, "reflect"), 5)
     distances = np.abs(points - anchors[middles.searchsorted(points)])
-    clearances = 0.6 * np.interp(points, middles, nearby_gaps.min(axis=1))
+    clearances = _CLEAR * np.interp(points, middles, nearby_gaps[:, 1:-1].min(axis=1))
     is_common = _is_common(counts)
     is_knot = is_common | (distances > clearances)
     is_knot[is_knot] = is_common[is_knot] | ~_splits_a_step(points[is_knot])
     knots, sizes = points[is_knot], counts[is_knot]
 
     gaps = np.diff(knots)
-    usual = np.interp(knots[:-1] + gaps / 2, middles, np.median(nearby_gaps, axis=1))
-    cells = np.rint(gaps / usual).clip(1)
+    usual = np.interp(knots, middles, np.median(nearby_gaps, axis=1))
+    cells = np.rint(gaps / np.minimum(usual[:-1], usual[1:])).clip(1)
     may_be_wide = _is_crowded(sizes)
     may_be_wide[[0, -1]] = True  # as the outer brackets are
     cells[may_be_wide & (cells < _HOLE)] = 1

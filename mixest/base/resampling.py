@@ -33,7 +33,8 @@ class Replication:
     `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
     block of one. `limit_order` is the first moment that a fit by moments does not
     match. `likelihood_ratio` compares k with k + 1 components, where that applies.
-    `notes` go to a test of fit.
+    `notes` go to a test of fit. `edge_shifts` place the edges of unequal brackets, if
+    those were estimated.
     """
 
     sample: Sample
@@ -44,6 +45,7 @@ class Replication:
     limit_order: int | None = None
     likelihood_ratio: Callable[[Sample], float] | None = None
     notes: tuple[Note, ...] = ()
+    edge_shifts: Floats | None = None
 
     @property
     def data(self) -> Samples:
@@ -55,7 +57,9 @@ class Replication:
         if check_choice(kind, "kind", KINDS) == "nonparametric":
             return Resampler(tally.points, tally.counts, sample.nobs)
         exact = round(tally.counts[np.isin(tally.points, sample.rounding.strays)].sum())
-        rounded = simulator(self.law, sample.nobs - exact, sample.rounding or None)
+        rounded = simulator(
+            self.law, sample.nobs - exact, sample.rounding or None, self.edge_shifts
+        )
         return Pooled((rounded, simulator(self.law, exact))) if exact else rounded
 
 
@@ -107,7 +111,7 @@ def test_fit(
         *replication.notes,
         *_on_failures(draws),
         *_on_rounding(replication.sample),
-        *_on_unknown_edges(replication.sample),
+        *_on_unknown_edges(replication),
     ]
     if scale == "sd" and not np.isnan(battery.decays).all():
         notes += _on_outliers(replication.sample)
@@ -135,6 +139,7 @@ def test_order(
     ratios = partial(_ratios, replication.likelihood_ratio, replication.sample, k)
     draws = likelihood_ratio_draws(replication.source("parametric"), ratios, plan)
     notes = _on_failures(draws) + _on_rounding(replication.sample)
+    notes += _on_unknown_edges(replication)
     test = HypothesisTest(
         f"Likelihood Ratio Test of {k} against {k + 1} Components",
         replication.description,
@@ -177,14 +182,16 @@ def _on_rounding(sample: Sample) -> list[Note]:
     return [Note(text, "remark")] if sample.rounding else []
 
 
-def _on_unknown_edges(sample: Sample) -> list[Note]:
+def _on_unknown_edges(replication: Replication) -> list[Note]:
     """Whether edges misplaced by the change in width could show in the counts."""
-    tally = sample.tally
+    sample, tally = replication.sample, replication.sample.tally
+    if sample.rounding.is_even or replication.edge_shifts is not None:
+        return []
     low, high = sample.rounding.cells(tally.points)
     is_rounded = high > low
     bends = np.diff(np.log((high - low)[is_rounded]), 2) / 2
     counts = tally.counts[is_rounded][1:-1]
-    if sample.rounding.is_even or (counts - 1) @ bends**2 < counts.size:
+    if (counts - 1) @ bends**2 < counts.size:
         return []
     text = (
         "The values stand for unequal brackets, whose edges were taken to be half-way "

@@ -159,5 +159,7 @@ def _on_heaps(
         yield Note(f"A heap sits at the cut: {heap}. {advice}")
     elif jump.z**2 > critical:
         rest = strongest_jump(sample.like(points, smooth), jump.cut)
-        if rest is None or rest.z**2 < critical:
+        # One heap may be the bunching that is sought. Several are a habit of rounding.
+        is_habit = np.count_nonzero(counts > smooth) > 2
+        if rest is None or rest.z**2 < max(critical, is_habit * jump.z**2 / 2):
             yield Note(f"The sign of a jump rests on heaped values: {heap}. {advice}")

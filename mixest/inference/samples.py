@@ -103,14 +103,21 @@ class Pooled:
 
 
 def simulator(
-    law: Distribution, nobs: int, grid: Grid | None = None
+    law: Distribution, nobs: int, grid: Grid | None = None, shifts: Floats | None = None
 ) -> Resampler | Simulator:
-    """Samples from `law`, rounded to the grid: as cell counts, if that is less."""
+    """Samples from `law`, rounded to the grid: as cell counts, if that is less.
+
+    `shifts` has a row of edges between cells, and a row of how far each really lies
+    from there.
+    """
     if grid:
         first, last = np.rint(grid.index(np.array(law._extent(_NEGLIGIBLE))))
         if last - first < min(nobs, _MAX_SIMULATED):
             cells = np.arange(first, last + 1)
-            below = law.cdf(grid.value(np.append(cells - 0.5, last + 0.5)))
+            edges = grid.value(np.append(cells - 0.5, last + 0.5))
+            below = law.cdf(
+                edges + (0 if shifts is None else np.interp(edges, *shifts))
+            )
             return Resampler(grid.value(cells), np.maximum(np.diff(below), 0), nobs)
     if nobs > _MAX_SIMULATED:
         raise ValueError(

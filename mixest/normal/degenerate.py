@@ -1,7 +1,6 @@
 """Tell of a degenerate maximum that is far above the fit that was chosen."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,8 +8,10 @@ from mixest._kernels.likelihood import Likelihood
 from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.heaps import tie_in_words
-from mixest.base.sample import Sample
-from mixest.normal.mle import Survey
+from mixest.normal.layout import Layout
+from mixest.normal.mle import Survey, finish
+from mixest.normal.options import Options
+from mixest.normal.search import Landscape
 
 # In log-likelihood: more than a spike on a single value gains in most samples.
 _FAR_HIGHER = 10
@@ -18,13 +19,7 @@ _FAR_HIGHER = 10
 _TRIED = 3
 
 
-@dataclass(frozen=True)
-class Degenerate:
-    mixture: Floats
-    loglike: float
-
-
-def far_higher(survey: Survey, loglike: float) -> Degenerate | None:
+def far_higher(survey: Survey, loglike: float) -> Floats | None:
     """The highest degenerate maximum in the survey, if it is far above `loglike`."""
     maxima, tally = survey.orders[-1], survey.floor.sample.tally
     least = loglike + _FAR_HIGHER
@@ -33,20 +28,25 @@ def far_higher(survey: Survey, loglike: float) -> Degenerate | None:
         return None
     likelihood = Likelihood(tally.points, tally.counts, maxima.mixtures.shape[2])
     mixtures = maxima.mixtures[rows[np.argsort(-maxima.loglikes[rows])][:_TRIED]]
-    found = (Degenerate(mixture, likelihood(mixture)) for mixture in mixtures)
-    highest = max(found, key=lambda each: each.loglike)
-    return highest if highest.loglike > least else None
+    loglikes = np.array([likelihood(mixture) for mixture in mixtures])
+    return mixtures[loglikes.argmax()] if loglikes.max() > least else None
 
 
-def on_passed_over(sample: Sample, survey: Survey, loglike: float) -> Iterator[Note]:
-    if (highest := far_higher(survey, loglike)) is None:
+def on_passed_over(
+    survey: Survey, layout: Layout, options: Options, loglike: float
+) -> Iterator[Note]:
+    sample = survey.floor.sample
+    if layout.fixed or (highest := far_higher(survey, loglike)) is None:
         return
-    _, mean, sd = highest.mixture[:, highest.mixture[2].argmin()]
+    # Bins have a higher floor than the sample, so the climb may not have ended.
+    landscape = Landscape(sample.tally, layout, survey.floor)
+    top = finish(landscape, highest[None], np.zeros(1), options.tol, options.maxiter)
+    _, mean, sd = top.mixture[:, top.mixture[2].argmin()]
     points, counts = sample.tally.points, sample.tally.counts
     with np.errstate(over="ignore"):
         heart = points[np.argmax(np.log(counts) - 0.5 * ((points - mean) / sd) ** 2)]
     yield Note(
-        f"A degenerate maximum, {highest.loglike - loglike:,.0f} higher in "
+        f"A degenerate maximum, {top.trace[-1] - loglike:,.0f} higher in "
         "log-likelihood, was passed over. It has a very narrow component where "
         f"{tie_in_words(sample, heart)}. Other software may report it.",
         "remark",

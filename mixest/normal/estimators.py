@@ -60,8 +60,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         remarks = [*notes.on_order(survey, layout, fit.score)]
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
         remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
-        if not layout.fixed:
-            remarks += on_passed_over(sample, survey, fit.trace[-1])
+        remarks += on_passed_over(survey, layout, options, fit.trace[-1])
         clear = is_clear(min(survey.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
         landscape = Landscape(sample.tally, layout, Floor.of(sample))

@@ -16,6 +16,7 @@ from scipy.special import log_ndtr, softmax
 from mixest._typing import Floats, Indices
 from mixest.base.binning import adaptive_edges
 from mixest.base.sample import Sample
+from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.layout import Layout
 
 _MAX_CELLS, _MAX_LOOSE_EDGES = 1024, 48
@@ -69,15 +70,18 @@ class Intervals:
             self.counts @ np.log(self.edges[self.highs] - self.edges[self.lows])
         )
 
+    def shifted(self, shifts: Floats) -> Floats:
+        edges = self.edges.copy()
+        edges[self.loose] += shifts * self.slack
+        return edges
+
     def terms(self, mixture: Floats, shifts: Floats) -> tuple[Floats, Floats]:
         """Each interval's log probability, and a row of its scores.
 
         They are in the log weights, means, log sds, and shifts in units of slack.
         """
         weights, means, sds = mixture
-        edges = self.edges.copy()
-        edges[self.loose] += shifts * self.slack
-        z = (edges[:, None] - means) / sds
+        z = (self.shifted(shifts)[:, None] - means) / sds
         low, high = z[self.lows], z[self.highs]
         joint = np.log(weights) + _log_between(low, high)
         logs = np.logaddexp.reduce(joint, axis=1, keepdims=True)
@@ -105,9 +109,13 @@ def _log_between(low: Floats, high: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class GroupedFit:
-    """The mixture before rounding. `loglike` is on the scale of densities."""
+    """The mixture before rounding, and rows of edges and of how far each has moved.
 
-    mixture: Floats
+    `loglike` is on the scale of densities.
+    """
+
+    law: NormalMixtureDistribution
+    edge_shifts: Floats
     loglike: float
 
 
@@ -145,4 +153,7 @@ def fit_grouped(sample: Sample, layout: Layout, start: Floats) -> GroupedFit:
             value, gradient, information = trial
         else:
             damping *= 8
-    return GroupedFit(unpacked(x), value - data.log_widths)
+    shifts = np.array([data.edges, data.shifted(x[3 * k :]) - data.edges])
+    weights, means, sds = unpacked(x)
+    law = NormalMixtureDistribution(weights, means, sds**2)
+    return GroupedFit(law, shifts, value - data.log_widths)

@@ -39,11 +39,17 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
     )
     refitter = Refitter(sample, layout, options, mixture)
 
+    if has_unequal_brackets(sample, mixture) and not layout.fixed:
+        found = grouped.fit_grouped(sample, layout, mixture)
+        law, shifts = found.law, found.edge_shifts
+    else:
+        law, shifts = _unrounded_law(sample, layout, estimate, mixture), None
     by_likelihood = estimate.method == "mle" and not layout.fixed
     by_moments = estimate.method == "moments"
     return Replication(
         sample=sample,
-        law=_unrounded_law(sample, layout, estimate, mixture),
+        law=law,
+        edge_shifts=shifts,
         fitted=refitter.collect(mixture[None]),
         refit=refitter,
         description=_description(layout),
@@ -57,9 +63,6 @@ def _unrounded_law(
 ) -> NormalMixtureDistribution:
     """The law that gives data like these, once it is rounded as they were."""
     rounding = sample.rounding
-    if has_unequal_brackets(sample, mixture) and not layout.fixed:
-        weights, means, sds = grouped.fit_grouped(sample, layout, mixture).mixture
-        return NormalMixtureDistribution(weights, means, sds**2)
     weights, means, sds = mixture.copy()
     if estimate.method == "mle" and not rounding:
         # A component on its floor is a point mass, with exact ties.
