@@ -14,6 +14,7 @@ from mixest.base.storage import checksum
 from tests.contaminated.helpers import bunched, z_scores
 from tests.helpers import WAITING, doubts_ignored, fit
 from tests.panel.helpers import experiment_1, with_holes
+from tests.ties import lengths
 
 STORED = Path(__file__).with_name("stored")
 EXPECTED = json.loads((STORED / "expected-1.json").read_text())
@@ -106,6 +107,35 @@ def test_files_of_format_1_still_open(name):
     assert_allclose(results.posterior()[:5], expected["posterior"], atol=1e-9)
     assert results.notes == expected["notes"]
     assert results.plot_diagnostics().axes
+
+
+def uneven():
+    return np.append(np.log(lengths(300)), 2.77)
+
+
+@pytest.mark.parametrize("model", [mixest.NormalMixture, mixest.ParetoMixture])
+def test_an_uneven_grid_comes_back(model, tmp_path):
+    with doubts_ignored():
+        results = model(uneven()).fit().bootstrap(5, rng=0)
+        results.save(tmp_path / "fit.json")
+        loaded = mixest.load(tmp_path / "fit.json")
+        draws = [
+            each.bootstrap(3, kind="parametric", rng=0).bootstrap_params
+            for each in (loaded, results)
+        ]
+    assert strict((tmp_path / "fit.json").read_text())["format_version"] == 2
+    assert str(loaded.summary()) == str(results.summary())
+    assert_array_equal(*draws)
+
+
+def test_a_file_of_format_2_still_opens():
+    """This file is never to be rewritten. Its grid is kept, not inferred again."""
+    results = mixest.load(STORED / "uneven-2.json")
+    assert_array_equal(results.model.endog.round(12), uneven().round(12))
+    assert_allclose(results.params, fit(uneven()).params, rtol=1e-6)
+    sample = results.model._sample
+    assert sample.in_data_units(sample.rounding.strays) == pytest.approx([2.77])
+    assert "uneven, about 0.12" in str(results.summary())
 
 
 SIZE = 12

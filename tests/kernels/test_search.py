@@ -62,3 +62,18 @@ def test_charges(weight, sd, charge, credited_sd):
     mixture[2, 0] = credited_sd
     credit = 0 if credited_sd == sd else twins.loglike(X, ONES, mixture)
     assert score == pytest.approx(credit - charge)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_floor_follows_its_component(sign):
+    """The narrow component starts on one side of the border, and ends on the other."""
+    x = np.append(X, np.full(200, 0.3 * sign))
+    floors = np.zeros(1), np.array([0.1, 0.2])
+    likelihood = Likelihood(x, np.ones(400), 2)
+    climber = Climber(likelihood, Layout(2).slots, 1e-4, 1e-12, 200, floors)
+    end, _, converged = climber.follow(
+        np.array([[0.5, 0.5], [-0.1 * sign, 0], [0.4, 1]])
+    )
+    assert converged
+    assert end[2, 0] == climber.floors_at(end)[0] == (0.2 if sign > 0 else 0.1)
+    assert_allclose(twins.em(x, end, 1)[:2], end[:2], atol=1e-6)
