@@ -200,7 +200,84 @@ def jump(run: Run) -> Iterator[Row]:
         yield row
 
 
-TABLES = {"fit": fit, "jump": jump, "others": others}
+def scores(rng: np.random.Generator, n: int, lost: float = 0) -> Floats:
+    """N(60, 15^2), with a share of those that round below 50 `lost`."""
+    x = rng.normal(60, 15, n)
+    return x[(x >= 49.5) | (rng.random(n) >= lost)]
+
+
+def imputed(x: Floats) -> Floats:
+    return np.append(x, np.full(5, x.mean()))
+
+
+# Each takes scores before rounding, and has its cut.
+RECORDINGS: dict[str, tuple[Callable[[Floats], Floats], float]] = {
+    "Exact": (np.asarray, 49.5),
+    "Whole numbers": (np.round, 50),
+    "The same, and five imputed": (lambda x: imputed(x.round()), 50),
+    "Logs of whole numbers": (lambda x: np.log(x.round().clip(1)), np.log(50)),
+}
+
+
+def rounded_jump(run: Run) -> Iterator[Row]:
+    columns = {
+        "Level, n = 500": (500, 0, False),
+        "n = 5,000": (5000, 0, False),
+        "n = 100,000": (100_000, 0, False),
+        "Scan, n = 5,000": (5000, 0, True),
+        "Power, n = 5,000": (5000, 0.4, False),
+        "Scan's power": (5000, 0.6, True),
+    }
+    for name, (record, cut) in run.some(RECORDINGS.items()):
+        row: Row = {"Recorded as": name}
+        for label, (n, lost, is_scan) in columns.items():
+            (cell,) = rejected(
+                run,
+                label,
+                lambda rng, n=n, lost=lost, record=record: record(scores(rng, n, lost)),
+                partial(jump_p_value, None if is_scan else cut),
+            )
+            row[label] = cell.strip("*") if lost else cell
+        yield row
+
+
+NOISES: dict[str, Callable[..., Floats]] = {
+    "Normal": lambda rng, n: rng.normal(size=n),
+    "t\N{SUBSCRIPT THREE}": lambda rng, n: rng.standard_t(3, n),
+    "Laplace": lambda rng, n: rng.laplace(size=n),
+    "Uniform": lambda rng, n: rng.uniform(-1.7, 1.7, n),
+}
+
+
+def two_groups(
+    noise: Callable[..., Floats], n: int, apart: float, ratio: float, rng: Any
+) -> Floats:
+    return np.where(rng.random(n) < 0.6, noise(rng, n), apart + ratio * noise(rng, n))
+
+
+def is_silent_on_spread(x: Floats, rng: Any) -> float:
+    notes = mixest.SymmetricMixture(x).fit(cov_type="none").notes
+    return float(not any("differ in spread" in note for note in notes))
+
+
+def spreads(run: Run) -> Iterator[Row]:
+    columns = {
+        "One spread, 4 apart, n = 300": (300, 4, 1),
+        "n = 2,000": (2000, 4, 1),
+        "Doubled, 4 apart, n = 300": (300, 4, 2),
+        "With n = 2,000": (2000, 4, 2),
+        "Doubled, 10 apart, n = 300": (300, 10, 2),
+    }
+    for name, noise in run.some(NOISES.items()):
+        row: Row = {"Noise": name}
+        for label, design in columns.items():
+            sampler = partial(two_groups, noise, *design)
+            (cell,) = rejected(run, name + label, sampler, is_silent_on_spread)
+            row[label] = cell.strip("*")
+        yield row
+
+
+TABLES = {f.__name__: f for f in (fit, jump, rounded_jump, spreads, others)}
 
 if __name__ == "__main__":
     command("levels", __doc__, TABLES)
