@@ -106,7 +106,8 @@ def _uneven_grid(points: Floats, counts: Floats, anchors: Floats) -> Rounding:
     knots, sizes = points[is_knot], counts[is_knot]
 
     gaps = np.diff(knots)
-    usual = np.interp(knots, middles, np.median(nearby_gaps, axis=1))
+    # In logs, or the gap to a wild value would cancel the others' digits.
+    usual = np.exp(np.interp(knots, middles, np.log(np.median(nearby_gaps, axis=1))))
     cells = np.rint(gaps / np.minimum(usual[:-1], usual[1:])).clip(1)
     may_be_wide = _is_crowded(sizes)
     may_be_wide[[0, -1]] = True  # as the outer brackets are

@@ -85,7 +85,13 @@ class Rounding:
 
     @cached_property
     def _knot_indices(self) -> Floats:
-        return np.append(0, np.rint(np.diff(self.knots) / self.steps[1:-1]).cumsum())
+        """Counted from the middle, so that a wild value costs the rest no digits."""
+        cells, middle = (
+            np.rint(np.diff(self.knots) / self.steps[1:-1]),
+            self.knots.size // 2,
+        )
+        below = cells[:middle][::-1].cumsum()[::-1]
+        return np.concatenate([-below, [0], cells[middle:].cumsum()])
 
     def width_at(self, points: Floats) -> Floats:
         """How wide the cells are about each point."""

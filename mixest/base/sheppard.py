@@ -10,6 +10,8 @@ from mixest.base.sample import Sample
 
 # Adding this share of a standard error to a variance takes its coverage below 90%.
 _MATERIAL = 0.7
+# The probability of a cell that is a smaller share of the range has no digits left.
+_FINEST = 1e-10
 
 
 def inflation(sample: Sample, mixture: Floats) -> Floats:
@@ -28,7 +30,9 @@ def is_material(added: Floats, standard_errors: Floats) -> Flags:
 
 
 def is_coarse(sample: Sample, mixture: Floats) -> bool:
-    """Whether rounding could matter to any variance."""
+    """Whether rounding could matter to any variance, and intervals can allow for it."""
+    if sample.rounding.steps.min() < _FINEST * np.ptp(sample.tally.points[[0, -1]]):
+        return False
     added, errors = inflation(sample, mixture), labelled_errors(sample, mixture)
     return bool(is_material(added, errors).any())
 

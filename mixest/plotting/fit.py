@@ -181,7 +181,7 @@ class FitPicture:
         outer = 2 * first - self.borders[0], 2 * last - self.borders[-1]
         borders = np.concatenate([outer[:1], self.borders, outer[1:]])
         nearest = np.rint(np.interp(edges, borders, np.arange(borders.size)))
-        snapped = borders[np.unique(nearest).astype(np.intp)]
+        snapped = np.unique(borders[nearest.astype(np.intp)])
         return snapped if snapped.size > 1 else edges
 
     @cached_property

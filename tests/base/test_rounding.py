@@ -8,7 +8,7 @@ from scipy import stats
 from mixest import NormalMixture
 from mixest.base.rounding import scatter
 from tests import ties
-from tests.helpers import fit, separated
+from tests.helpers import doubts_ignored, fit, separated
 
 every_seed = pytest.mark.parametrize("seed", range(5))
 
@@ -122,3 +122,18 @@ def test_simulated_samples_are_recorded_as_the_data_were():
         drawn = samples.counts[np.isclose(values, np.log(length))].sum() / 200
         seen = np.sum(ties.lengths() == length)
         assert drawn == pytest.approx(seen, abs=3 * seen**0.5)
+
+
+@pytest.mark.parametrize("wild", [-1e25, 1e25])
+def test_a_wild_value_costs_the_other_cells_no_digits(wild):
+    x = np.log(ties.lengths())
+    sample = NormalMixture(np.append(x, wild), 3)._sample
+    bulk = sample.tally.points[3:-3]
+    assert_allclose(np.diff(sample.rounding.index(bulk)), 1)
+    widths = sample.scale * sample.rounding.width_at(bulk)
+    assert_allclose(widths * np.exp(sample.in_data_units(bulk)), 2, rtol=0.1)
+
+    with doubts_ignored():
+        best = NormalMixture(np.append(x, wild)).select_components(4).best
+    assert best.k_components == 3
+    assert np.isfinite(best.plot().axes[0].patches[0].get_data().values).all()
