@@ -41,6 +41,15 @@ def with_heap(rng: Generator, n: int) -> Floats:
     return np.where(rng.random(n) < rng.uniform(0.2, 1), rng.choice([0, x[0]]), x)
 
 
+def on_a_grid(rng: Generator, n: int) -> Floats:
+    """Whole numbers, perhaps transformed, and perhaps with strays."""
+    x = np.round(np.exp(clusters(rng, n) / 4) / rng.lognormal(-1, 1.5)) + 1
+    x = choose(rng, np.log, np.sqrt, np.reciprocal, np.asarray)(x)
+    count = choose(rng, 0, 0, 1, 5, n // 3)
+    x[:count] = choose(rng, x.mean(), 10 ** rng.uniform(0, 30), x[:count] + 0.37)
+    return x
+
+
 def with_outliers(rng: Generator, n: int) -> Floats:
     x, count = clusters(rng, n), rng.integers(1, 4)
     x[:count] = rng.choice([-1, 1], count) * 10 ** rng.uniform(2, 65, count)
@@ -52,6 +61,7 @@ KINDS: dict[str, Callable[[Generator, int], Floats]] = {
     "tiny": lambda rng, n: clusters(rng, rng.integers(0, 16)),
     "few values": lambda rng, n: rng.choice(clusters(rng, rng.integers(1, 8)), n),
     "rounded": lambda rng, n: np.round(clusters(rng, n) / rng.lognormal(0, 1)),
+    "on a grid": on_a_grid,
     "heaped": with_heap,
     "nearly tied": lambda rng, n: (
         rng.integers(1, 5, n) + rng.normal(size=n) * 10 ** rng.uniform(-17, -3)
@@ -136,11 +146,12 @@ def _time_out(*_: object) -> NoReturn:
     raise TimeoutError(f"no end in {_HANG_SECONDS} s")
 
 
-def attempt(seed: int, model: str) -> tuple[str, str]:
-    """How the fit ended, and for a fault, why."""
+def attempt(seed: int, model: str, kind: str | None = None) -> tuple[str, str]:
+    """How the fit ended, and for a fault, why. By default the seed picks the kind."""
     rng = np.random.default_rng(seed)
     size = round(10 ** rng.uniform(1.2, 3))
-    x = np.asarray(list(KINDS.values())[seed % len(KINDS)](rng, size), dtype=float)
+    kind = kind or list(KINDS)[seed % len(KINDS)]
+    x = np.asarray(KINDS[kind](rng, size), dtype=float)
     k = choose(rng, 1, 2, 2, 2, 2, 2, 3, 3, 4, 6)
     with warnings.catch_warnings(record=True) as doubts:
         warnings.simplefilter("error")

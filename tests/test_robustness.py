@@ -8,8 +8,8 @@ from benchmarks import robustness
 from tests.helpers import separated
 
 RARE = {
-    "an error overflows": ("normal", 905),
-    "a start has no likelihood": ("normal", 5956),
+    "an error overflows": (905, "normal", "outliers"),
+    "a start has no likelihood": (5956, "normal", "many scales"),
 }
 
 
@@ -20,9 +20,9 @@ def test_each_awkward_sample_is_fitted_or_clearly_refused(model):
     assert sum(ending.startswith("Fitted") for ending, _ in endings.values()) > 40
 
 
-@pytest.mark.parametrize(("model", "seed"), RARE.values(), ids=RARE)
-def test_rare_hazards(model, seed):
-    assert robustness.attempt(seed, model)[1] == ""
+@pytest.mark.parametrize("case", RARE.values(), ids=RARE)
+def test_rare_hazards(case):
+    assert robustness.attempt(*case)[1] == ""
 
 
 @pytest.mark.parametrize(
