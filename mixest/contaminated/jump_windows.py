@@ -209,7 +209,10 @@ def _of_cells(
     room = np.minimum(edges - first, last - edges) + 0.5
     cells = np.minimum(np.maximum(np.rint(cells), _LEAST_CELLS), room)
     edges, cells = np.unique(np.array([edges, cells])[:, room >= _LEAST_CELLS], axis=1)
-    low, cuts, high = axis.forward(grid.value(edges + np.outer([-1, 0, 1], cells)))
+    borders = grid.value(edges + np.outer([-1, 0, 1], cells))
+    # Past its last knot a grid may reach below zero, where there is no log.
+    least, _ = grid.cells(sample.tally.points[:1])
+    low, cuts, high = axis.forward(np.maximum(borders, least))
     reaches = np.minimum(cuts - low, high - cuts)
 
     marks = tally.points.searchsorted(cuts + np.outer([-1, 0, 1], reaches))

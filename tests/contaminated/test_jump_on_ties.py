@@ -5,6 +5,7 @@ import pytest
 from scipy import stats
 from statsmodels.tools.sm_exceptions import EstimationWarning
 
+from benchmarks.robustness import on_a_grid
 from mixest import ParetoMixture
 from tests.helpers import doubts_ignored
 
@@ -86,3 +87,16 @@ def test_ages_that_heap_on_fives_are_not_silently_a_jump():
     age = np.where(rng.random(age.size) < 0.3, 5 * (age / 5).round(), age.round())
     with pytest.warns(EstimationWarning, match="rests on heaped values"):
         ParetoMixture(age).test_jump(50, reps=99, rng=0)
+
+
+def test_a_scan_in_logs_allows_for_a_cell_that_reaches_below_zero():
+    """Reciprocals of counts: a grid, and beyond its last knot a tail of strays."""
+    rng = np.random.default_rng(41)
+    x = on_a_grid(rng, round(10 ** rng.uniform(1.2, 3.5)))
+    sample = ParetoMixture(x)._sample
+    last_edge = sample.rounding.value(
+        np.rint(sample.rounding.index(sample.tally.points[:1])) - 0.5
+    )
+    assert sample.in_data_units(last_edge) < 0 < x.min()
+    with doubts_ignored():
+        assert 0 < ParetoMixture(x).test_jump(reps=2, rng=0).statistic < np.inf
