@@ -124,6 +124,15 @@ def rank_of_mean(sample: Floats, rng: Any) -> float:
     return mixest.kleibergen_paap(sample.mean(axis=0), cov, 1).pvalue
 
 
+def log_lengths(n: int, rng: np.random.Generator) -> Floats:
+    """Two lognormal groups, recorded in classes 2 wide."""
+    is_small = rng.random(n) < 0.8
+    logs = rng.normal(
+        np.log(np.where(is_small, 16, 34)), np.where(is_small, 0.15, 0.12)
+    )
+    return np.log(np.exp(logs) // 2 * 2 + 1)
+
+
 # The test's name, the design's name and sampler, and the p-value.
 OTHERS = [
     ("test_components", "A1", CASES["A1"], partial(order, normals())),
@@ -132,6 +141,15 @@ OTHERS = [
         "One normal law, n = 100",
         lambda rng: rng.normal(size=100),
         partial(order, normals(1)),
+    ),
+    *(
+        (
+            "test_components",
+            f"Logs of rounded lengths, n = {n:,}",
+            partial(log_lengths, n),
+            partial(order, normals()),
+        )
+        for n in (500, 5000)
     ),
     (
         "test_components",
