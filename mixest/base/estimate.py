@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal
 
 from mixest._typing import Floats
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Note:
 
 
 @dataclass(frozen=True)
-class Errors:
+class Covariance:
     """A covariance, NaN in the rows of parameters that have no standard error.
 
     `with_last_weight` has a row for that weight too, if the others do not imply it.
@@ -28,8 +28,8 @@ class Errors:
     notes: tuple[Note, ...] = ()
     draws: Floats | None = None
     n_failed: int = 0
-    with_last_weight: "Errors | None" = None
-    source: tuple[str, Plan] | None = None
+    with_last_weight: "Covariance | None" = None
+    source: tuple[str, DrawSettings] | None = None
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Estimate:
     names: tuple[str, ...]
     params: Floats
     weights: Floats
-    errors: Errors | None
+    errors: Covariance | None
     df_model: float
     objective: float
     converged: bool

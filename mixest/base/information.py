@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.estimate import Errors
+from mixest.base.estimate import Covariance
 from mixest.base.notes import on_unidentified, on_vague_weights
 
 # The data identify a direction if they hold more than this share of the information
@@ -76,7 +76,7 @@ def likelihood_covariance(
 
 def analytic_errors(
     cov_type: str, cov: Floats, names: Sequence[str], held: Collection[str] = ()
-) -> Errors:
+) -> Covariance:
     """Blank the rows that are held or have no variance, and note the latter."""
     cov = 0.5 * cov + 0.5 * cov.T
     is_held = np.array([name in held for name in names])
@@ -84,4 +84,4 @@ def analytic_errors(
     cov[is_held | lost] = cov[:, is_held | lost] = np.nan
     lost_names = [name for name, flag in zip(names, lost, strict=True) if flag]
     notes = [*on_unidentified(lost_names), *on_vague_weights(names, cov.diagonal())]
-    return Errors(cov_type, cov, tuple(notes))
+    return Covariance(cov_type, cov, tuple(notes))

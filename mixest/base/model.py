@@ -17,7 +17,7 @@ from mixest.base.labels import decode_index, decode_label, encode_index, encode_
 from mixest.base.rounding import Rounding
 from mixest.base.sample import Sample, check_sample
 from mixest.base.selection import ComponentSelection, select
-from mixest.inference.draws import Plan, collected_doubts
+from mixest.inference.draws import DrawSettings, collected_doubts
 
 if TYPE_CHECKING:
     from mixest.base.results import MixtureResults
@@ -150,7 +150,7 @@ class MixtureModel(ABC):
         if criterion == "cv" and rng is None:
             rng = 0
         plan, alpha = (
-            Plan.checked(reps, rng, n_jobs, progress),
+            DrawSettings.checked(reps, rng, n_jobs, progress),
             check_fraction(alpha, "alpha"),
         )
         if criterion == "lrt" and alpha * (reps + 1) < 1:

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from mixest._checks import as_finite, check_fraction, listed, plural
 from mixest._typing import Seed
-from mixest.inference.draws import Plan, run_blocks
+from mixest.inference.draws import DrawSettings, run_blocks
 from mixest.inference.simulation import Study, performance
 
 if TYPE_CHECKING:
@@ -77,7 +77,7 @@ class MonteCarloResults:
             for name, row in self.table.iterrows()
         ]
         header = ["", "truth", "bias", "", "RMSE", "", "coverage", ""]
-        title = f"Monte Carlo Study, {plural(len(self.estimates), 'Replication')}"
+        title = f"Monte Carlo Study, {plural(len(self.estimates), 'BootstrapSpec')}"
         return MixtureSummary(title, [Table(rows, "lrrrrrrr", header)], self.notes)
 
     def __repr__(self) -> str:
@@ -144,7 +144,7 @@ def monte_carlo(
         sampler, estimator, names, values.size, check_fraction(alpha, "alpha")
     )
     blocks = run_blocks(
-        study, Plan.checked(reps, rng, n_jobs, progress), _BLOCK, "Monte Carlo"
+        study, DrawSettings.checked(reps, rng, n_jobs, progress), _BLOCK, "Monte Carlo"
     )
 
     trials = [trial for block in blocks for trial in block]

@@ -10,14 +10,14 @@ import numpy as np
 
 from mixest._checks import check_choice, plural
 from mixest._typing import Floats
-from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.sample import Sample
 from mixest.distributions.base import Distribution
-from mixest.inference.draws import Draws, Plan
+from mixest.inference.draws import Draws, DrawSettings
 from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
 from mixest.inference.refits import Refit, Refits, Source
-from mixest.inference.samples import Pooled, Resampler, Samples, simulator
+from mixest.inference.samples import Pooled, Resampler, SampleBatch, simulator
 from mixest.inference.selection import likelihood_ratio_draws
 
 KINDS = ("nonparametric", "parametric")
@@ -27,7 +27,7 @@ _MANY_FAILURES = 0.1
 
 
 @dataclass(frozen=True)
-class Replication:
+class BootstrapSpec:
     """All that a family supplies, in the standard units of `sample`.
 
     `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
@@ -48,9 +48,9 @@ class Replication:
     edge_shifts: Floats | None = None
 
     @property
-    def data(self) -> Samples:
+    def data(self) -> SampleBatch:
         tally = self.sample.tally
-        return Samples(tally.points[None], tally.counts[None], self.sample.nobs)
+        return SampleBatch(tally.points[None], tally.counts[None], self.sample.nobs)
 
     def source(self, kind: str) -> Source:
         sample, tally = self.sample, self.sample.tally
@@ -74,7 +74,7 @@ def is_clear(lead: float, held: Floats) -> bool:
 
 def errors_from(
     draws: Draws, kind: str, names: Sequence[str], estimate: Estimate, nobs: int
-) -> Errors:
+) -> Covariance:
     cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
     held = [name in estimate.held for name in names]
     cov[held] = cov[:, held] = np.nan
@@ -88,15 +88,15 @@ def errors_from(
         *_on_failures(draws),
         *_on_fragility(estimate.weights, nobs, draws),
     )
-    return Errors("bootstrap", cov, notes, draws.values, draws.n_failed)
+    return Covariance("bootstrap", cov, notes, draws.values, draws.n_failed)
 
 
 def test_fit(
-    replication: Replication, statistic: Any, decay: Any, scale: Any, plan: Plan
+    spec: BootstrapSpec, statistic: Any, decay: Any, scale: Any, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
-    unit = 1 / replication.sample.scale
-    battery = Battery.checked(statistic, decay, scale, unit, replication.limit_order)
-    data, fitted = replication.data, replication.fitted
+    unit = 1 / spec.sample.scale
+    battery = Battery.checked(statistic, decay, scale, unit, spec.limit_order)
+    data, fitted = spec.data, spec.fitted
     divisor = battery.scales(data, fitted)[0]
     for value in battery.decays[np.isfinite(battery.decays)]:
         if not DECAY_LIMITS[0] <= value * divisor**2 <= DECAY_LIMITS[1]:
@@ -105,19 +105,19 @@ def test_fit(
                 f"{divisor**-2:.3g}; try about a quarter of that."
             )
 
-    source = replication.source("parametric")
-    draws = null_draws(source, replication.refit, battery, plan)
+    source = spec.source("parametric")
+    draws = null_draws(source, spec.refit, battery, plan)
     notes = [
-        *replication.notes,
+        *spec.notes,
         *_on_failures(draws),
-        *_on_rounding(replication.sample),
-        *_on_unknown_edges(replication),
+        *_on_rounding(spec.sample),
+        *_on_unknown_edges(spec),
     ]
     if scale == "sd" and not np.isnan(battery.decays).all():
-        notes += _on_outliers(replication.sample)
+        notes += _on_outliers(spec.sample)
     test = HypothesisTest(
         "Goodness-of-Fit Test",
-        replication.description,
+        spec.description,
         [name if math.isnan(a) else f"{name}({a:g})" for name, a in battery.entries],
         battery(data, fitted)[0],
         draws,
@@ -129,22 +129,22 @@ def test_fit(
 
 
 def test_order(
-    replication: Replication, k: int, plan: Plan
+    spec: BootstrapSpec, k: int, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
-    if replication.likelihood_ratio is None:
+    if spec.likelihood_ratio is None:
         raise ValueError(
             "test_components compares maximised likelihoods; call it on the default "
             "fit, with nothing fixed."
         )
-    ratios = partial(_ratios, replication.likelihood_ratio, replication.sample, k)
-    draws = likelihood_ratio_draws(replication.source("parametric"), ratios, plan)
-    notes = _on_failures(draws) + _on_rounding(replication.sample)
-    notes += _on_unknown_edges(replication)
+    ratios = partial(_ratios, spec.likelihood_ratio, spec.sample, k)
+    draws = likelihood_ratio_draws(spec.source("parametric"), ratios, plan)
+    notes = _on_failures(draws) + _on_rounding(spec.sample)
+    notes += _on_unknown_edges(spec)
     test = HypothesisTest(
         f"Likelihood Ratio Test of {k} against {k + 1} Components",
-        replication.description,
+        spec.description,
         ["LR"],
-        ratios(replication.data),
+        ratios(spec.data),
         draws,
         notes=[note.text for note in notes],
     )
@@ -152,7 +152,7 @@ def test_order(
 
 
 def _ratios(
-    ratio: Callable[[Sample], float], original: Sample, k: int, samples: Samples
+    ratio: Callable[[Sample], float], original: Sample, k: int, samples: SampleBatch
 ) -> Floats:
     """`ratio` for each sample; NaN if it has too few values for k + 1 components."""
     ratios = np.full(len(samples), np.nan)
@@ -182,10 +182,10 @@ def _on_rounding(sample: Sample) -> list[Note]:
     return [Note(text, "remark")] if sample.rounding else []
 
 
-def _on_unknown_edges(replication: Replication) -> list[Note]:
+def _on_unknown_edges(spec: BootstrapSpec) -> list[Note]:
     """Whether edges misplaced by the change in width could show in the counts."""
-    sample, tally = replication.sample, replication.sample.tally
-    if sample.rounding.is_even or replication.edge_shifts is not None:
+    sample, tally = spec.sample, spec.sample.tally
+    if sample.rounding.is_even or spec.edge_shifts is not None:
         return []
     low, high = sample.rounding.cells(tally.points)
     is_rounded = high > low

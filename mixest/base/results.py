@@ -17,7 +17,7 @@ from scipy.special import ndtr, softmax
 from mixest._checks import as_column, check_fraction, listed
 from mixest._typing import Flags, Floats, Seed
 from mixest.base import irregular, resampling, storage, wald
-from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.linear_inference import LinearInference
 from mixest.base.model import MixtureModel, warn_of_doubts
@@ -25,7 +25,7 @@ from mixest.base.restrictions import Restrictions
 from mixest.base.sample import complete_rows
 from mixest.distributions.base import Distribution
 from mixest.inference.bootstrap import bootstrap_params, quantile
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from mixest.base.tables import MixtureSummary
     from mixest.plotting.fit import FitPicture, Panel
 
-DEFAULT_BOOTSTRAP = Plan(199, np.random.SeedSequence(0))
+DEFAULT_BOOTSTRAP = DrawSettings(199, np.random.SeedSequence(0))
 _COLUMNS = ("coef", "std err", "z", "p", "lower", "upper")
 
 
@@ -90,12 +90,12 @@ class MixtureResults(LinearInference):
         """The summary's title, and the rows that say how this was fitted."""
 
     @abstractmethod
-    def _replication(self) -> resampling.Replication:
+    def _bootstrap_spec(self) -> resampling.BootstrapSpec:
         """How to simulate from this fit, and how to refit."""
 
-    def _tested_fit(self) -> resampling.Replication:
+    def _tested_fit(self) -> resampling.BootstrapSpec:
         """What `test_goodness_of_fit` holds against the data."""
-        return self._replication()
+        return self._bootstrap_spec()
 
     def _fitted_moments(self) -> tuple[float, ...]:
         """The mean and variance, then the skewness and kurtosis if they are wanted."""
@@ -219,13 +219,13 @@ class MixtureResults(LinearInference):
         return self._by_name(self._estimate.params)
 
     @cached_property
-    def _errors(self) -> Errors:
+    def _errors(self) -> Covariance:
         known = self._estimate.errors
         return known or self._bootstrap_errors("nonparametric", DEFAULT_BOOTSTRAP)
 
-    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
-        replication, estimate = self._replication(), self._estimate
-        draws = bootstrap_params(replication.source(kind), replication.refit, plan)
+    def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
+        spec, estimate = self._bootstrap_spec(), self._estimate
+        draws = bootstrap_params(spec.source(kind), spec.refit, plan)
         return resampling.errors_from(draws, kind, estimate.names, estimate, self.nobs)
 
     @property
@@ -319,7 +319,7 @@ class MixtureResults(LinearInference):
         columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
         return pd.DataFrame(columns, _index(tuple(names)), _index(_COLUMNS))
 
-    def _with_last_weight(self) -> tuple[list[str], Floats, Errors]:
+    def _with_last_weight(self) -> tuple[list[str], Floats, Covariance]:
         """The names, values and errors of `params`, with that weight in its place."""
         estimate, errors, last = self._estimate, self._errors, self.k_components - 1
         names = list(estimate.names)
@@ -370,7 +370,7 @@ class MixtureResults(LinearInference):
         >>> results.bootstrap(rng=0).bootstrap_params.shape
         (999, 5)
         """
-        plan = Plan.checked(reps, rng, n_jobs, progress)
+        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
         errors = self._bootstrap_errors(kind, plan)
         warn_of_doubts(errors.notes)
         return type(self)(self.model, replace(self._estimate, errors=errors))
@@ -417,7 +417,7 @@ class MixtureResults(LinearInference):
         >>> results.test_goodness_of_fit(reps=199, rng=0).pvalue < 0.05
         True
         """
-        plan = Plan.checked(reps, rng, n_jobs, progress)
+        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
         test, notes = resampling.test_fit(
             self._tested_fit(), statistic, decay, scale, plan
         )
@@ -445,10 +445,10 @@ class MixtureResults(LinearInference):
         >>> results.test_components(reps=99, rng=0).pvalue
         0.01
         """
-        plan = Plan.checked(reps, rng, n_jobs, progress)
+        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
         self.model._respecified(self.k_components + 1, self.model._sample)
         test, notes = resampling.test_order(
-            self._replication(), self.k_components, plan
+            self._bootstrap_spec(), self.k_components, plan
         )
         warn_of_doubts(notes)
         return test

@@ -15,7 +15,7 @@ from mixest.base.estimate import Note
 from mixest.base.sheppard import is_coarse
 from mixest.distributions.base import Distribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
-from mixest.inference.draws import Plan, collecting_doubts, run_jobs
+from mixest.inference.draws import DrawSettings, collecting_doubts, run_jobs
 from mixest.inference.selection import classification_penalty, deal
 
 if TYPE_CHECKING:
@@ -117,7 +117,7 @@ class ComponentSelection:
 
 
 def select(
-    models: list["MixtureModel"], criterion: str, plan: Plan, alpha: float
+    models: list["MixtureModel"], criterion: str, plan: DrawSettings, alpha: float
 ) -> tuple[ComponentSelection, list[Note]]:
     """Choose among `models`, which have 1, 2, ... components, and list the doubts."""
     fits = list(run_jobs((partial(_quiet_fit, model) for model in models), plan.n_jobs))
@@ -198,7 +198,9 @@ def _information_criteria(
     }
 
 
-def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) -> Floats:
+def _sequential_tests(
+    fits: list["MixtureResults"], plan: DrawSettings, alpha: float
+) -> Floats:
     rng = np.random.default_rng(plan.seed)
     rows = np.full((len(fits), 2), np.nan)
     for i, fit in enumerate(fits[:-1]):
@@ -212,7 +214,7 @@ def _sequential_tests(fits: list["MixtureResults"], plan: Plan, alpha: float) ->
 
 
 def _cross_validate(
-    models: list["MixtureModel"], plan: Plan, by_intervals: bool
+    models: list["MixtureModel"], plan: DrawSettings, by_intervals: bool
 ) -> tuple[Floats, list[Note]]:
     folds = deal(models[0]._sample.tally.counts, np.random.default_rng(plan.seed))
     jobs = (
@@ -253,7 +255,7 @@ def _held_out(
         low, high = sample.rounding.cells(points)
         is_rounded = high > low
         logs = _log_mean_density(
-            fit._replication().law, low[is_rounded], high[is_rounded]
+            fit._bootstrap_spec().law, low[is_rounded], high[is_rounded]
         )
         terms[is_rounded] = logs - math.log(sample.scale)
     return float(np.sum(fold[fold > 0] * terms)), float(terms.min())

@@ -18,8 +18,8 @@ import numpy as np
 
 import mixest
 from mixest._files import atomically
-from mixest.base.estimate import Errors, Estimate, Note
-from mixest.inference.draws import Plan
+from mixest.base.estimate import Covariance, Estimate, Note
+from mixest.inference.draws import DrawSettings
 
 FORMAT, VERSION = "mixest results", 2
 
@@ -105,7 +105,7 @@ def decode_estimate(stored: dict[str, Any]) -> Estimate:
     )
 
 
-def _encode_errors(errors: Errors) -> dict[str, Any]:
+def _encode_errors(errors: Covariance) -> dict[str, Any]:
     stored: dict[str, Any] = {
         "cov_type": errors.cov_type,
         "cov": errors.cov,
@@ -123,12 +123,12 @@ def _encode_errors(errors: Errors) -> dict[str, Any]:
     return stored
 
 
-def _decode_errors(stored: dict[str, Any]) -> Errors:
+def _decode_errors(stored: dict[str, Any]) -> Covariance:
     source, fuller = stored.get("source"), stored.get("with_last_weight")
     if source:
         seed = np.random.SeedSequence([int(part) for part in source["seed"]])
-        source = source["kind"], Plan(source["reps"], seed)
-    return Errors(
+        source = source["kind"], DrawSettings(source["reps"], seed)
+    return Covariance(
         stored["cov_type"],
         numeric(stored["cov"]),
         tuple(Note(*note) for note in stored["notes"]),

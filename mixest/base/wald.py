@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import expit, logit, ndtri, stdtrit
 
 from mixest._typing import Flags, Floats
-from mixest.base.estimate import Errors, Estimate
+from mixest.base.estimate import Covariance, Estimate
 
 
 def is_weight(names: Sequence[str]) -> Flags:
@@ -23,7 +23,7 @@ def z_values(values: Floats, errors: Floats, bounded: Flags) -> Floats:
         return np.where(bounded, np.nan, values / errors)
 
 
-def implied_last_weight(estimate: Estimate, errors: Errors) -> Errors:
+def implied_last_weight(estimate: Estimate, errors: Covariance) -> Covariance:
     """`errors`, with a place for the weight that is 1 less the others."""
     last, names = estimate.weights.size - 1, estimate.names
     free = is_weight(names) & [name not in estimate.held for name in names]

@@ -36,7 +36,7 @@ def _scipy_quietened() -> Iterator[None]:
         yield
 
 
-class Family(Contaminant):
+class ScipyComponent(Contaminant):
     """Its parameters are scipy's: the shapes, then loc and scale."""
 
     def __init__(self, sample: Sample, spec: Specification) -> None:

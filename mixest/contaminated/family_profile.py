@@ -16,7 +16,7 @@ from mixest.contaminated.em import Problem, center_slope
 from mixest.contaminated.fit import Fit
 
 if TYPE_CHECKING:
-    from mixest.contaminated.family import Family
+    from mixest.contaminated.family import ScipyComponent
 
 _DIFFERENCE = 1e-5
 
@@ -28,7 +28,7 @@ class FamilyProfile:
     centre of a smoothed background.
     """
 
-    def __init__(self, law: "Family", problem: Problem, start: Fit) -> None:
+    def __init__(self, law: "ScipyComponent", problem: Problem, start: Fit) -> None:
         self.law, self.start, self.best = law, start, start
         # Differences of the likelihood must not be lost in EM's own error.
         self.problem = replace(problem, tol=min(problem.tol, 1e-5))

@@ -27,7 +27,7 @@ from mixest.contaminated.jump_windows import (
     strongest_jump,
 )
 from mixest.inference.bootstrap import quantile
-from mixest.inference.draws import Plan, draw_until_done
+from mixest.inference.draws import DrawSettings, draw_until_done
 
 # From this size up, a scan holds its level on steep densities too.
 _STEEP_NOBS = 2000
@@ -74,7 +74,7 @@ def _abrupt_ends(sample: Sample, cut: float | None) -> tuple[float, ...]:
 
 
 def test_jump(
-    sample: Sample, at: float | None, plan: Plan
+    sample: Sample, at: float | None, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
     low, high = sample.endog.min(), sample.endog.max()
     if at is not None and not (

@@ -19,7 +19,7 @@ from mixest.base.sample import Sample
 from mixest.base.storage import numeric
 from mixest.contaminated import jump, notes
 from mixest.contaminated.contaminant import Contaminant
-from mixest.contaminated.family import Family
+from mixest.contaminated.family import ScipyComponent
 from mixest.contaminated.options import check_options, param_names
 from mixest.contaminated.pareto import ParetoLaw
 from mixest.contaminated.report import estimate
@@ -30,7 +30,7 @@ from mixest.contaminated.specification import (
     family_called,
     specification_of,
 )
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 
 
 class ContaminatedModel(MixtureModel):
@@ -274,7 +274,7 @@ class ParetoMixture(ContaminatedModel):
         0.001
         """
         at = None if at is None else check_real(at, "at")
-        plan = Plan.checked(reps, rng, n_jobs, progress)
+        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
         test, doubts = jump.test_jump(self._sample, at, plan)
         warn_of_doubts(doubts)
         return test
@@ -314,7 +314,7 @@ class ContaminatedMixture(ContaminatedModel):
 
     _methods = ("smoothed",)
     _no_selection = "To ask whether they fit, use the results' test_goodness_of_fit."
-    _law: Family
+    _law: ScipyComponent
 
     def __init__(
         self,
@@ -330,7 +330,7 @@ class ContaminatedMixture(ContaminatedModel):
         super().__init__(
             endog, freq_weights=freq_weights, missing=missing, resolution=resolution
         )
-        self._law = Family(self._sample, self._specification)
+        self._law = ScipyComponent(self._sample, self._specification)
         self._law_name = str(self._specification)
         check_size(self._sample, 2, 3 + len(self._law.names), is_k_fixed=True)
 

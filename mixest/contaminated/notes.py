@@ -11,7 +11,7 @@ from mixest.base.notes import on_rivals, on_size
 from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.excess import Excess, densest_window, kolmogorov_p_value
-from mixest.contaminated.family import Family
+from mixest.contaminated.family import ScipyComponent
 from mixest.contaminated.fit import CLOSE, Fit, is_leaner
 from mixest.contaminated.jump_windows import between_cells, strongest_jump
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
@@ -136,7 +136,9 @@ def _is_rival(law: ParetoLaw, best: Fit, other: Fit) -> bool:
     return bool(abs(math.log(ratio)) > 0.05 and best.loglike - other.loglike < CLOSE)
 
 
-def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]:
+def on_family(
+    sample: Sample, law: ScipyComponent, solution: Solution
+) -> Iterator[Note]:
     fit, *others = solution.maxima
     yield from on_size(0, fit.weight * sample.nobs)
     tally, is_idle = solution.problem.tally, adds_little(law, fit)
@@ -172,7 +174,7 @@ def on_family(sample: Sample, law: Family, solution: Solution) -> Iterator[Note]
         )
 
 
-def _on_pile(law: Family, tally: Tally, excess: Excess) -> Iterator[Note]:
+def _on_pile(law: ScipyComponent, tally: Tally, excess: Excess) -> Iterator[Note]:
     """Whether the surplus presses on an end of the law's range that no datum passes."""
     low, high = law.fixed_ends
     reach = _TOUCHING * (excess.high - excess.low)
@@ -192,7 +194,7 @@ def _on_pile(law: Family, tally: Tally, excess: Excess) -> Iterator[Note]:
 
 
 def _on_identification(
-    sample: Sample, law: Family, fit: Fit, others: list[Fit]
+    sample: Sample, law: ScipyComponent, fit: Fit, others: list[Fit]
 ) -> Iterator[Note]:
     low, high = law.dist(fit.law).ppf([0.25, 0.75])
     overlap = np.average(

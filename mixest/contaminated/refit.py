@@ -15,7 +15,7 @@ from mixest.contaminated.search import climb_from
 from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.mixture import MixtureDistribution
 from mixest.inference.refits import stacked
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 
 # An atom of the parametric law stands as a normal this narrow.
 _ATOM_SD = 1e-30
@@ -72,7 +72,7 @@ class Refitter:
     problem: Problem
     starts: list[Start]
 
-    def __call__(self, samples: Samples) -> ContaminatedRefits:
+    def __call__(self, samples: SampleBatch) -> ContaminatedRefits:
         attempts = [
             self._refit(points, counts)
             for points, counts in zip(samples.points, samples.counts, strict=True)

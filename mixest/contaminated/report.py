@@ -7,7 +7,7 @@ import numpy as np
 
 from mixest._kernels.contaminated import Bell
 from mixest._typing import Floats
-from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.contaminated import notes
@@ -53,7 +53,7 @@ def estimate(
         held, remarks = held | {"sigma2"}, [notes.on_floor(), *remarks]
     if fit.weight * sample.nobs < _NOTHING:
         held, remarks = held | {"weight[0]"}, [notes.on_vanishing(), *remarks]
-    no_errors = Errors("none", np.full((len(names),) * 2, np.nan))
+    no_errors = Covariance("none", np.full((len(names),) * 2, np.nan))
     return Estimate(
         method=options.method,
         names=tuple(names),

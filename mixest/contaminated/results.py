@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mixest._typing import Flags, Floats
-from mixest.base.estimate import Errors, Note
+from mixest.base.estimate import Covariance, Note
 from mixest.base.notes import STRETCHED
-from mixest.base.resampling import Replication
+from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
@@ -25,7 +25,7 @@ from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.mixture import MixtureDistribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.distributions.scipy_law import ScipyLaw
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 
 if TYPE_CHECKING:
     from mixest.contaminated.model import ContaminatedModel
@@ -92,7 +92,7 @@ class ContaminatedMixtureResults(MixtureResults):
     def _is_bounded(self, names: Sequence[str]) -> Flags:
         return super()._is_bounded(names) | np.isin(names, self.model._bounded_names)
 
-    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
+    def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         errors = super()._bootstrap_errors(kind, plan)
         changes = [STRETCHED] if self.method == "smoothed" else []
         if "threshold" in set(self._estimate.names) - self._estimate.held:
@@ -122,14 +122,14 @@ class ContaminatedMixtureResults(MixtureResults):
         """The fit and its rivals, with all that EM knows of them."""
         return [self._problem.run(start) for start in self._starts]
 
-    def _replication(self) -> Replication:
+    def _bootstrap_spec(self) -> BootstrapSpec:
         sample, law = self.model._sample, self.model._law
         problem = replace(self._problem, tol=max(self._problem.tol, _REFIT_TOLERANCE))
         params, background = (
             self._estimate.params,
             self._estimate.settings["background"],
         )
-        return Replication(
+        return BootstrapSpec(
             sample=sample,
             law=whole_law(law, self._starts[0], background),
             fitted=ContaminatedRefits(

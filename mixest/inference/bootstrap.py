@@ -5,17 +5,17 @@ from functools import partial
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.inference.draws import Draws, Plan, draw_until_done
+from mixest.inference.draws import Draws, DrawSettings, draw_until_done
 from mixest.inference.refits import Refit, Refits, Source, refit_and_measure
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 
 
-def bootstrap_params(source: Source, refit: Refit, plan: Plan) -> Draws:
+def bootstrap_params(source: Source, refit: Refit, plan: DrawSettings) -> Draws:
     task = partial(refit_and_measure, source, refit, _params)
     return draw_until_done(task, plan, source.width, "Bootstrap")
 
 
-def _params(samples: Samples, refits: Refits) -> Floats:
+def _params(samples: SampleBatch, refits: Refits) -> Floats:
     return refits.params
 
 

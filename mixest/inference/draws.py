@@ -30,7 +30,7 @@ _SECONDS_BEFORE_BAR = 1.0
 
 
 @dataclass(frozen=True)
-class Plan:
+class DrawSettings:
     """How many draws to make, and how. The seed is never shared with the caller."""
 
     reps: int
@@ -39,7 +39,9 @@ class Plan:
     progress: bool | None = None
 
     @classmethod
-    def checked(cls, reps: int, rng: Seed, n_jobs: Any, progress: Any) -> "Plan":
+    def checked(
+        cls, reps: int, rng: Seed, n_jobs: Any, progress: Any
+    ) -> "DrawSettings":
         return cls(
             check_integer(reps, "reps", least=2),
             np.random.SeedSequence(as_generator(rng).integers(2**63, size=2)),
@@ -68,7 +70,7 @@ def as_generator(rng: Seed) -> np.random.Generator:
 
 def draw_until_done(
     task: Callable[[np.random.Generator, int], Floats],
-    plan: Plan,
+    plan: DrawSettings,
     sample_size: int,
     label: str,
 ) -> Draws:
@@ -104,7 +106,7 @@ def _with_redraws(
 
 def run_blocks(
     task: Callable[[np.random.Generator, int], Block],
-    plan: Plan,
+    plan: DrawSettings,
     block: int,
     label: str,
 ) -> list[Block]:
@@ -159,7 +161,7 @@ def collecting_doubts() -> Iterator[list[str]]:
 
 
 @contextmanager
-def _progress_bar(plan: Plan, label: str) -> Iterator[Callable[[int], Any]]:
+def _progress_bar(plan: DrawSettings, label: str) -> Iterator[Callable[[int], Any]]:
     if not (_someone_is_watching() if plan.progress is None else plan.progress):
         yield lambda size: None
         return

@@ -19,9 +19,9 @@ from mixest._checks import check_choice, check_positive
 from mixest._kernels.closeness import distances
 from mixest._kernels.edf import edf_statistics
 from mixest._typing import Floats
-from mixest.inference.draws import Draws, Plan, draw_until_done
+from mixest.inference.draws import Draws, DrawSettings, draw_until_done
 from mixest.inference.refits import Refit, Refits, Source, refit_and_measure
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 
 STATISTICS = ("ecf", "cvm", "ad", "ks", "watson")
 SCALES = ("sd", "component", None)
@@ -73,7 +73,7 @@ class Battery:
         """The decay of each entry; NaN for those that have none."""
         return np.array([decay for _, decay in self.entries])
 
-    def __call__(self, samples: Samples, refits: Refits) -> Floats:
+    def __call__(self, samples: SampleBatch, refits: Refits) -> Floats:
         """A row for each sample, and a column for each entry."""
         decays = self.decays
         values = np.empty((len(samples), decays.size))
@@ -98,7 +98,7 @@ class Battery:
                 values[:, j] = edf[self.entries[j][0]]
         return values
 
-    def scales(self, samples: Samples, refits: Refits) -> Floats:
+    def scales(self, samples: SampleBatch, refits: Refits) -> Floats:
         """What each sample is divided by."""
         if self.scale == "sd":
             return np.sqrt(samples.moments()[:, 2])
@@ -106,7 +106,7 @@ class Battery:
             return refits.component_scales
         return np.full(len(samples), self.unit)
 
-    def _limit(self, samples: Samples, refits: Refits, scales: Floats) -> Floats:
+    def _limit(self, samples: SampleBatch, refits: Refits, scales: Floats) -> Floats:
         """n times the squared error in the first moment that was not matched."""
         assert self.limit_order is not None
         moments = samples.moments()
@@ -126,7 +126,9 @@ def _listed(value: Any, argument: str) -> Sequence[Any]:
     return values
 
 
-def null_draws(source: Source, refit: Refit, battery: Battery, plan: Plan) -> Draws:
+def null_draws(
+    source: Source, refit: Refit, battery: Battery, plan: DrawSettings
+) -> Draws:
     """The statistics of samples from the fitted law, each against its own refit."""
     task = partial(refit_and_measure, source, refit, battery)
     return draw_until_done(task, plan, source.width, "Goodness of fit")

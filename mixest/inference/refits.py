@@ -8,7 +8,7 @@ import numpy as np
 
 from mixest._typing import Flags, Floats
 from mixest.distributions.normal_mixture import log_tails
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 
 
 class Refits(Protocol):
@@ -63,16 +63,16 @@ class Source(Protocol):
     @property
     def width(self) -> int: ...
 
-    def __call__(self, rng: np.random.Generator, size: int) -> Samples: ...
+    def __call__(self, rng: np.random.Generator, size: int) -> SampleBatch: ...
 
 
-Refit: TypeAlias = Callable[[Samples], Refits]
+Refit: TypeAlias = Callable[[SampleBatch], Refits]
 
 
 def refit_and_measure(
     source: Source,
     refit: Refit,
-    measure: Callable[[Samples, Refits], Floats],
+    measure: Callable[[SampleBatch, Refits], Floats],
     rng: np.random.Generator,
     size: int,
 ) -> Floats:

@@ -15,7 +15,7 @@ _NEGLIGIBLE = 1e-15
 
 
 @dataclass(frozen=True)
-class Samples:
+class SampleBatch:
     """One sample a row: sorted points and their counts, which may be zero."""
 
     points: Floats
@@ -25,10 +25,10 @@ class Samples:
     def __len__(self) -> int:
         return len(self.points)
 
-    def __getitem__(self, rows: Flags) -> "Samples":
+    def __getitem__(self, rows: Flags) -> "SampleBatch":
         if rows.all():
             return self
-        return Samples(self.points[rows], self.counts[rows], self.nobs)
+        return SampleBatch(self.points[rows], self.counts[rows], self.nobs)
 
     def moments(self) -> Floats:
         """Columns 2 to 6 hold those central moments, and column 1 the mean."""
@@ -48,10 +48,10 @@ class Resampler:
         """How many numbers one sample takes."""
         return self.points.size
 
-    def __call__(self, rng: np.random.Generator, size: int) -> Samples:
+    def __call__(self, rng: np.random.Generator, size: int) -> SampleBatch:
         counts = rng.multinomial(self.nobs, self.counts / self.counts.sum(), size)
         points = np.tile(self.points, (size, 1))
-        return Samples(points, counts.astype(float), self.nobs)
+        return SampleBatch(points, counts.astype(float), self.nobs)
 
 
 class Grid(Protocol):
@@ -75,11 +75,11 @@ class Simulator:
         """How many numbers one sample takes."""
         return self.nobs
 
-    def __call__(self, rng: np.random.Generator, size: int) -> Samples:
+    def __call__(self, rng: np.random.Generator, size: int) -> SampleBatch:
         points = self.law._sorted_samples(size, self.nobs, rng)
         if self.grid:
             points = self.grid.value(np.rint(self.grid.index(points)))
-        return Samples(points, np.broadcast_to(1.0, points.shape), self.nobs)
+        return SampleBatch(points, np.broadcast_to(1.0, points.shape), self.nobs)
 
 
 @dataclass(frozen=True)
@@ -93,13 +93,13 @@ class Pooled:
         """How many numbers one sample takes."""
         return sum(part.width for part in self.parts)
 
-    def __call__(self, rng: np.random.Generator, size: int) -> Samples:
+    def __call__(self, rng: np.random.Generator, size: int) -> SampleBatch:
         blocks = [part(rng, size) for part in self.parts]
         points = np.hstack([block.points for block in blocks])
         counts = np.hstack([block.counts for block in blocks])
         order = points.argsort(kind="stable")
         points, counts = (np.take_along_axis(a, order, 1) for a in (points, counts))
-        return Samples(points, counts, sum(block.nobs for block in blocks))
+        return SampleBatch(points, counts, sum(block.nobs for block in blocks))
 
 
 def simulator(

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.inference.draws import Draws, Plan, draw_until_done
+from mixest.inference.draws import Draws, DrawSettings, draw_until_done
 from mixest.inference.refits import Source
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 
 FOLDS = 10
 
 
 def likelihood_ratio_draws(
-    source: Source, ratios: Callable[[Samples], Floats], plan: Plan
+    source: Source, ratios: Callable[[SampleBatch], Floats], plan: DrawSettings
 ) -> Draws:
     """The null distribution of `ratios`, which fits k and k + 1 to each sample."""
     task = partial(_draw_ratios, source, ratios)
@@ -23,7 +23,7 @@ def likelihood_ratio_draws(
 
 def _draw_ratios(
     source: Source,
-    ratios: Callable[[Samples], Floats],
+    ratios: Callable[[SampleBatch], Floats],
     rng: np.random.Generator,
     size: int,
 ) -> Floats:

@@ -13,7 +13,7 @@ from mixest.base.information import likelihood_covariance
 from mixest.base.notes import on_rivals
 from mixest.base.resampling import is_clear
 from mixest.base.sample import Sample
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
 from mixest.normal.degenerate import on_passed_over
 from mixest.normal.descent import Descent, Minimum
@@ -135,7 +135,7 @@ def _by_transform(sample: Sample, layout: Layout, options: Options) -> Solution:
 
 def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
     tally = sample.tally
-    data = Samples(tally.points[None], tally.counts[None], sample.nobs)
+    data = SampleBatch(tally.points[None], tally.counts[None], sample.nobs)
     (mixture,) = moments.solve(data.moments(), layout)
     if np.isnan(mixture).any():
         raise ValueError(

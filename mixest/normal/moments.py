@@ -26,7 +26,7 @@ def first_unmatched(layout: Layout) -> int:
 
 
 def solve(moments: Floats, layout: Layout) -> Floats:
-    """A mixture for each row of `Samples.moments`; NaN where there is none."""
+    """A mixture for each row of `SampleBatch.moments`; NaN where there is none."""
     _, mean, m2, m3, m4, _, m6 = moments.T
     if layout.k == 1:
         sd = np.sqrt(np.where(m2 > 0, m2, np.nan))

@@ -8,7 +8,7 @@ from scipy.special import chdtrc, softmax
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
 from mixest.base import sheppard
-from mixest.base.estimate import Errors, Note
+from mixest.base.estimate import Covariance, Note
 from mixest.base.heaps import is_censored, nearest_value, tie_in_words
 from mixest.base.notes import on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample
@@ -102,7 +102,7 @@ def _on_heaping(sample: Sample, mixture: Floats, i: int) -> Iterator[Note]:
 
 
 def on_rounding(
-    sample: Sample, mixture: Floats, holding: Layout, errors: Errors | None
+    sample: Sample, mixture: Floats, holding: Layout, errors: Covariance | None
 ) -> Iterator[Note]:
     """Variances that rounding inflates by a good part of their standard errors."""
     if not sample.rounding:

@@ -7,12 +7,12 @@ import numpy as np
 from mixest._kernels.likelihood import climb_each
 from mixest._typing import Floats
 from mixest.base.estimate import Estimate
-from mixest.base.resampling import Replication
+from mixest.base.resampling import BootstrapSpec
 from mixest.base.sample import Sample
 from mixest.base.sheppard import has_unequal_brackets
 from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
 from mixest.inference.refits import NormalRefits, matched
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 from mixest.normal import grouped, mle, moments
 from mixest.normal.estimators import solve
 from mixest.normal.layout import Layout, to_mixture, unfixed_layout
@@ -23,7 +23,7 @@ from mixest.normal.search import Floor, Landscape
 _TOLERANCE = 1e-10
 
 
-def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replication:
+def bootstrap_spec(sample: Sample, layout: Layout, estimate: Estimate) -> BootstrapSpec:
     settings = estimate.settings
     layout = Layout(layout.k, layout.constraint, settings["fixed"])
     mixture = to_mixture(layout.rows(estimate.params), sample)
@@ -46,7 +46,7 @@ def replication(sample: Sample, layout: Layout, estimate: Estimate) -> Replicati
         law, shifts = _unrounded_law(sample, layout, estimate, mixture), None
     by_likelihood = estimate.method == "mle" and not layout.fixed
     by_moments = estimate.method == "moments"
-    return Replication(
+    return BootstrapSpec(
         sample=sample,
         law=law,
         edge_shifts=shifts,
@@ -90,7 +90,7 @@ class Refitter:
     options: Options
     reference: Floats
 
-    def __call__(self, samples: Samples) -> NormalRefits:
+    def __call__(self, samples: SampleBatch) -> NormalRefits:
         options = self.options
         if options.method == "moments":
             return self.collect(moments.solve(samples.moments(), self.layout))
@@ -109,7 +109,7 @@ class Refitter:
                 mixtures[i] = self._refit(samples, i)
         return self.collect(mixtures)
 
-    def _refit(self, samples: Samples, i: int) -> Floats | float:
+    def _refit(self, samples: SampleBatch, i: int) -> Floats | float:
         sample = self.sample.like(samples.points[i], samples.counts[i])
         layout, options = self.layout, self.options
         if sample.tally.points.size <= layout.k:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixest.base.estimate import Errors, Estimate
+from mixest.base.estimate import Covariance, Estimate
 from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
@@ -59,12 +59,12 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
 
 def _errors(
     solution: Solution, holding: Layout, sample: Sample, options: Options
-) -> Errors | None:
+) -> Covariance | None:
     cov_type = options.cov_type
     if cov_type == "bootstrap":
         return None
     if cov_type == "none" or not holding.df:
-        return Errors(cov_type, np.full((len(holding.names),) * 2, np.nan))
+        return Covariance(cov_type, np.full((len(holding.names),) * 2, np.nan))
 
     units, rows = entry_units(holding.k, sample.scale), holding.positions
     cov = solution.covariance(holding.directions)

@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.resampling import Replication
+from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.grouped import fit_grouped
 from mixest.normal.layout import to_mixture
-from mixest.normal.refit import replication
+from mixest.normal.refit import bootstrap_spec
 from mixest.normal.small_samples import effective_sizes
 
 if TYPE_CHECKING:
@@ -65,8 +65,8 @@ class NormalMixtureResults(MixtureResults):
         start = to_mixture(np.array([self.weights, self.means, self.variances]), sample)
         return fit_grouped(sample, layout, start).loglike + sample.log_jacobian
 
-    def _replication(self) -> Replication:
-        return replication(self.model._sample, self.model._layout, self._estimate)
+    def _bootstrap_spec(self) -> BootstrapSpec:
+        return bootstrap_spec(self.model._sample, self.model._layout, self._estimate)
 
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         rows: list[tuple[str, Any]] = [

@@ -5,7 +5,7 @@ variance v with error e is as well known as from 2 (v / e)^2 normal observations
 intervals for it, and for the means that it belongs to, use Student's t for that many.
 """
 
-from mixest.base.estimate import Errors, Estimate
+from mixest.base.estimate import Covariance, Estimate
 
 # From here up, normal intervals fall short by under a point.
 _ENOUGH = 80
@@ -14,7 +14,9 @@ _LEAST_SIZE = 3.0
 _METHODS = ("mle", "decf")
 
 
-def effective_sizes(estimate: Estimate, errors: Errors, nobs: int) -> dict[str, float]:
+def effective_sizes(
+    estimate: Estimate, errors: Covariance, nobs: int
+) -> dict[str, float]:
     if estimate.method not in _METHODS or errors.draws is not None:
         return {}
     names = estimate.names

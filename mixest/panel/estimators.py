@@ -10,7 +10,7 @@ from scipy.special import softmax
 from mixest._checks import check_choice
 from mixest._typing import Floats, Indices
 from mixest.base.resampling import KINDS
-from mixest.inference.draws import Draws, Plan, draw_until_done
+from mixest.inference.draws import Draws, DrawSettings, draw_until_done
 from mixest.panel import smoothed, spectral
 from mixest.panel.basis import Basis
 from mixest.panel.data import Panel
@@ -78,7 +78,7 @@ class Refitter:
     options: Options
 
     def draws(
-        self, statistic: Callable[[Laws], Floats], kind: str, plan: Plan
+        self, statistic: Callable[[Laws], Floats], kind: str, plan: DrawSettings
     ) -> Draws:
         """The statistic of refits to resampled or simulated units."""
         task = partial(self._block, statistic, check_choice(kind, "kind", KINDS))

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence, on_rivals
 from mixest.base.sample import Sample
@@ -38,7 +38,7 @@ def all_names(k: int) -> list[str]:
     return [*names[: k - 1], f"weight[{k - 1}]", *names[k - 1 :]]
 
 
-def without_last_weight(errors: Errors, k: int) -> Errors:
+def without_last_weight(errors: Covariance, k: int) -> Covariance:
     """From errors for `all_params`, which are kept for the summary."""
     cov = np.delete(np.delete(errors.cov, k - 1, axis=0), k - 1, axis=1)
     draws = None if errors.draws is None else np.delete(errors.draws, k - 1, axis=1)
@@ -98,12 +98,14 @@ def estimate(
 
 def _errors(
     sample: Sample, fit: PanelFit, cov_type: str, held: set[str]
-) -> Errors | None:
+) -> Covariance | None:
     k = fit.weights.size
     if cov_type == "bootstrap":
         return None
     if cov_type == "none":
-        return without_last_weight(Errors(cov_type, np.full((3 * k, 3 * k), np.nan)), k)
+        return without_last_weight(
+            Covariance(cov_type, np.full((3 * k, 3 * k), np.nan)), k
+        )
     assert isinstance(fit, SpectralFit)
     units = np.repeat([1, sample.scale, sample.scale**2], k)
     cov = covariance_of_mean(influence.on_params(fit))

@@ -20,14 +20,14 @@ from mixest._checks import (
 )
 from mixest._typing import Floats, Indices, Seed
 from mixest.base import resampling
-from mixest.base.estimate import Errors
+from mixest.base.estimate import Covariance
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import warn_of_doubts
 from mixest.base.results import DEFAULT_BOOTSTRAP, MixtureResults
 from mixest.base.sample import Sample
 from mixest.distributions.normal_mixture import log_sum
 from mixest.distributions.tabulated import TabulatedLaw
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 from mixest.panel import bands, functionals, gmm, notes, report
 from mixest.panel.data import Panel, Units
 from mixest.panel.dependence import correlations_by_lag
@@ -390,7 +390,7 @@ class PanelMixtureResults(MixtureResults):
         kind, plan = (known and known.source) or ("nonparametric", DEFAULT_BOOTSTRAP)
         return Uncertainty(self.cov_type, self._options, kind, plan)
 
-    def _bootstrap_errors(self, kind: str, plan: Plan) -> Errors:
+    def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         k, statistic = self.k_components, partial(_all_params, self.model._sample)
         draws = Refitter(self._laws, self._options).draws(statistic, kind, plan)
         if kind == "parametric":  # the laws drawn from are smoothed, and so wider
@@ -413,7 +413,7 @@ class PanelMixtureResults(MixtureResults):
         bias = report.smoothing_bias(self.model._sample, fit, self._options)
         return pd.Series(bias, report.all_names(k))
 
-    def _replication(self) -> NoReturn:
+    def _bootstrap_spec(self) -> NoReturn:
         raise ValueError(
             "Free component laws can match any law of a single measurement, so this "
             "test does not apply to a panel. test_components checks the fit."

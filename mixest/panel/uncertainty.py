@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.inference.draws import Plan
+from mixest.inference.draws import DrawSettings
 from mixest.panel.estimators import Refitter
 from mixest.panel.laws import Laws
 from mixest.panel.options import Options
@@ -24,7 +24,7 @@ class Uncertainty:
     cov_type: str
     options: Options
     kind: str
-    plan: Plan
+    plan: DrawSettings
 
     def of_curves(
         self, laws: Laws, curves: Curves, analytic: Curves, points: Floats

@@ -8,10 +8,10 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.binning import binned, resolutions
-from mixest.base.resampling import Replication
+from mixest.base.resampling import BootstrapSpec
 from mixest.base.sample import Sample
 from mixest.inference.refits import NormalRefits, stacked
-from mixest.inference.samples import Samples
+from mixest.inference.samples import SampleBatch
 from mixest.symmetric import kernel, scale_mixture
 from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
 from mixest.symmetric.fit import SymmetricFit
@@ -19,10 +19,12 @@ from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import best_pilot, contenders, pilots
 
 
-def replication(sample: Sample, fit: SymmetricFit, options: Options) -> Replication:
+def bootstrap_spec(
+    sample: Sample, fit: SymmetricFit, options: Options
+) -> BootstrapSpec:
     refitter = Refitter(sample, options, fit)
     by_likelihood, law = options.method == "scale_mixture", fit.law()
-    return Replication(
+    return BootstrapSpec(
         sample=sample,
         law=law._unrounded(sample.rounding.width_at(law.means)),
         fitted=refitter.collect([fit]),
@@ -40,7 +42,7 @@ class Refitter:
     options: Options
     reference: SymmetricFit
 
-    def __call__(self, samples: Samples) -> NormalRefits:
+    def __call__(self, samples: SampleBatch) -> NormalRefits:
         rows = zip(samples.points, samples.counts, strict=True)
         return self.collect([self._refit(self.sample.like(*row)) for row in rows])
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixest.base.estimate import Errors, Estimate, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
@@ -63,11 +63,13 @@ def _on_truncation(sample: Sample, solution: Solution, options: Options) -> list
     ]
 
 
-def _errors(solution: Solution, sample: Sample, k: int, cov_type: str) -> Errors | None:
+def _errors(
+    solution: Solution, sample: Sample, k: int, cov_type: str
+) -> Covariance | None:
     if cov_type == "bootstrap":
         return None
     if cov_type == "none":
-        return Errors(cov_type, np.full((2 * k - 1,) * 2, np.nan))
+        return Covariance(cov_type, np.full((2 * k - 1,) * 2, np.nan))
     problem = scale_mixture.whole_problem(sample.tally, k, solution.tuning)
     cov = scale_mixture.covariance(problem, solution.fit, cov_type)
     units = np.repeat([1, sample.scale], [k - 1, k])

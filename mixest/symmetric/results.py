@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixest._typing import Floats
-from mixest.base.resampling import Replication
+from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.symmetric import notes
@@ -17,7 +17,7 @@ from mixest.symmetric.cnm import Problem
 from mixest.symmetric.estimators import solve
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.options import Options
-from mixest.symmetric.refit import replication
+from mixest.symmetric.refit import bootstrap_spec
 from mixest.symmetric.scale_mixture import packed_fit
 
 if TYPE_CHECKING:
@@ -134,19 +134,19 @@ class SymmetricMixtureResults(MixtureResults):
             start=self._standard_fit if settings["clear"] else None,
         )
 
-    def _replication(self) -> Replication:
-        return replication(self.model._sample, self._standard_fit, self._options)
+    def _bootstrap_spec(self) -> BootstrapSpec:
+        return bootstrap_spec(self.model._sample, self._standard_fit, self._options)
 
-    def _tested_fit(self) -> Replication:
+    def _tested_fit(self) -> BootstrapSpec:
         """Half the bandwidth, or else the bias of smoothing would count as misfit."""
         if self.method != "kernel":
-            return self._replication()
+            return self._bootstrap_spec()
         sample = self.model._sample
         finer = min(max(self.bandwidth, sample.resolution) / 2, self.bandwidth)
         options = replace(self._options, tuning=finer)
         solution = solve(sample, self.k_components, options)
         return replace(
-            replication(sample, solution.fit, options),
+            bootstrap_spec(sample, solution.fit, options),
             notes=tuple(notes.on_tested_kernel(finer, solution.notes)),
         )
 

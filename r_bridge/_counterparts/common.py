@@ -62,7 +62,7 @@ def job_with_statistics(
     results: MixtureResults, normals: Floats, has_pareto: bool = False
 ) -> Job:
     """R recomputes the log-likelihood, and the statistics of the tests of fit."""
-    job, replication = Job.on(repeated_rows(results.model)), results._replication()
+    job, spec = Job.on(repeated_rows(results.model)), results._bootstrap_spec()
     functions = {"ks": "ks.test", "cvm": "cvm.test", "ad": "ad.test"}
     if has_pareto:
         job.add("normal_law", "pareto_law", "edf", normals=normals)
@@ -70,7 +70,7 @@ def job_with_statistics(
         job.add("normal_law", "edf", "ecf", normals=normals)
         functions["ecf"] = "integrate, at mixest's"
     battery = Battery.checked(list(functions), 0.25, "sd", 1, None)
-    statistics = battery(replication.data, replication.fitted)[0]
+    statistics = battery(spec.data, spec.fitted)[0]
     for (name, function), value in zip(functions.items(), statistics, strict=True):
         job.expected[function] = single(name, value, 1e-4 * value)
     job.expected["dnorm"] = single("llf", results.llf, LOGLIKE)

@@ -109,7 +109,7 @@ def test_a_slope_tilts_the_spread():
 def test_simulated_samples_are_recorded_as_the_data_were():
     x = np.append(np.log(ties.lengths()), [2.77, 2.771, 2.772])
     results = fit(x)
-    source = results._replication().source("parametric")
+    source = results._bootstrap_spec().source("parametric")
     samples = source(np.random.default_rng(0), 200)
     values = results.model._sample.in_data_units(samples.points)
     assert (np.diff(values) >= 0).all()

@@ -156,13 +156,13 @@ def test_several_statistics_share_their_draws():
 )
 def test_each_draw_is_refitted_as_a_user_would(x, method, constraint, tuning):
     results = fit(x, 2, method, constraint=constraint, **tuning)
-    replication = results._replication()
-    samples = replication.source("parametric")(np.random.default_rng(0), 5)
-    refits = replication.refit(samples)
+    spec = results._bootstrap_spec()
+    samples = spec.source("parametric")(np.random.default_rng(0), 5)
+    refits = spec.refit(samples)
     for points, counts, params in zip(
         samples.points, samples.counts, refits.params, strict=True
     ):
-        values = replication.sample.in_data_units(points)
+        values = spec.sample.in_data_units(points)
         fresh = fit(
             values, 2, method, constraint=constraint, freq_weights=counts, **tuning
         )
