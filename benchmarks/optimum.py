@@ -49,9 +49,9 @@ def search(run: Run) -> Iterator[Row]:
         model, true_k = random_problem(rng)
         sample, layout = model._sample, model._layout
         fit = mle.maximize(
-            sample, layout, mle.Survey.of(sample, layout, 1000), 1e-14, 1000
+            sample, layout, mle.CoarseSearch.of(sample, layout, 1000), 1e-14, 1000
         )
-        best = fit.landscape.explore(random_starts(rng, model), 200).scores[0]
+        best = fit.problem.explore(random_starts(rng, model), 200).scores[0]
         leads[f"{'More' if layout.k > true_k else 'No more'} than the truth"].append(
             fit.score - best
         )

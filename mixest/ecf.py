@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixest._checks import as_finite, check_choice, check_positive
-from mixest._kernels.closeness import Closeness
+from mixest._kernels.cecf import CECFObjective
 from mixest._kernels.gauss import GaussTransform
 from mixest._typing import Floats
 from mixest.base.sample import Tally
@@ -60,8 +60,8 @@ def distance(x: ArrayLike, dist: NormalMixtureDistribution, decay: float) -> flo
     0.004362
     """
     mixture, sample = _mixture(dist), _condensed(x, decay)
-    surface = Closeness(sample, sample.decay, mixture.shape[1])
-    return abs(surface(blurred(mixture, sample.decay)))
+    objective = CECFObjective(sample, sample.decay, mixture.shape[1])
+    return abs(objective(blurred(mixture, sample.decay)))
 
 
 def covariance(dist: NormalMixtureDistribution, decay: float) -> Floats:

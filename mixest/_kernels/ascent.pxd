@@ -1,8 +1,8 @@
-from .surface cimport Surface
+from .objective cimport Objective
 
 
 cdef class Climber:
-    cdef Surface surface
+    cdef Objective objective
     cdef const int[::1] slots
     cdef double floor, tol
     cdef const double[::1] borders, heights
@@ -10,7 +10,7 @@ cdef class Climber:
     cdef double[::1] floors
     cdef Py_ssize_t maxiter, k
     cdef int size
-    # The surface at the current mixture; all but `slopes` are in free coordinates.
+    # The objective at the current mixture; all but `slopes` are in free coordinates.
     cdef double value, noise, unit
     cdef double[::1] slopes, gradient, metric
     cdef double[:, ::1] curvature

@@ -1,13 +1,13 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mixest._kernels.surface import Surface
+from mixest._kernels.objective import Objective
 from mixest._typing import Flags, Floats
 
 class Climber:
     def __init__(
         self,
-        surface: Surface,
+        objective: Objective,
         slots: NDArray[np.intc],
         floor: float,
         tol: float,

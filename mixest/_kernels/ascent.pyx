@@ -1,6 +1,6 @@
 """Damped Newton ascent over normal mixtures.
 
-Each step solves (C + damping * M) step = g, for the surface's gradient g, curvature
+Each step solves (C + damping * M) step = g, for the objective's gradient g, curvature
 C and metric M. The damping is proportional to the length of g, so it vanishes at a
 maximum and convergence is quadratic. A step that lowers the value is not taken.
 """
@@ -11,7 +11,7 @@ from libc.math cimport INFINITY, exp, fabs, isfinite, sqrt
 from libc.string cimport memcpy, memset
 from scipy.linalg.cython_lapack cimport dppsv
 
-from .surface cimport Surface
+from .objective cimport Objective
 
 # The longest step: in log weight, in sds for a mean, and in log sd.
 cdef double MAX_STEP = 1.0
@@ -24,18 +24,18 @@ cdef int FREE_ROUNDS = 2, MAX_ROUNDS = 10
 
 
 cdef class Climber:
-    """Climbs one surface under one set of restrictions.
+    """Climbs one objective under one set of restrictions.
 
     Parameters
     ----------
-    surface : Surface
+    objective : Objective
     slots : int array of shape (3, k)
         Numbers the free coordinates from 0. Entries with the same number move
         together, and those with -1 stay at their starting values.
     floor : float
         The least standard deviation.
     tol : float
-        Stop when the next step promises less than this, in the surface's unit.
+        Stop when the next step promises less than this, in the objective's unit.
     maxiter : int
     local_floors : (borders, heights), optional
         Higher floors, which depend on the mean: a height for each of the stretches
@@ -44,20 +44,20 @@ cdef class Climber:
 
     def __init__(
         self,
-        Surface surface,
+        Objective objective,
         slots,
         double floor,
         double tol,
         Py_ssize_t maxiter,
         local_floors=None,
     ):
-        if slots.shape != (3, surface.k):
-            raise ValueError(f"Expected slots of shape (3, {surface.k}).")
-        self.surface = surface
+        if slots.shape != (3, objective.k):
+            raise ValueError(f"Expected slots of shape (3, {objective.k}).")
+        self.objective = objective
         self.slots = slots.ravel()
         self.floor, self.tol, self.maxiter = floor, tol, maxiter
         self.borders, self.heights = local_floors or (None, None)
-        self.k = surface.k
+        self.k = objective.k
         self.floors = np.full(self.k, floor)
         self.size = slots.max() + 1
         cdef Py_ssize_t full = 3 * self.k
@@ -149,16 +149,16 @@ cdef class Climber:
             with gil:
                 self.trace.clear()
         self._lift(trial)
-        self.surface.evaluate(trial)
+        self.objective.evaluate(trial)
         self._accept(mixture, True)
 
         while retries < MAX_RETRIES and isfinite(self.value):
-            if retries == 0 and iteration < self.maxiter and self.surface.leap(
+            if retries == 0 and iteration < self.maxiter and self.objective.leap(
                 mixture, &self.slopes[0], &self.slots[0], self.floor, trial
             ):
                 self._lift(trial)
-                self.surface.evaluate(trial)
-                if self.surface.value > self.value + self.noise:
+                self.objective.evaluate(trial)
+                if self.objective.value > self.value + self.noise:
                     self._accept(mixture, True)
                     iteration += 1
                     continue
@@ -176,8 +176,8 @@ cdef class Climber:
             if iteration == self.maxiter:
                 return False
 
-            self.surface.evaluate(trial)
-            gain = self.surface.value - self.value
+            self.objective.evaluate(trial)
+            gain = self.objective.value - self.value
             if promised < self.noise and gain > -self.noise:
                 blind_steps += 1
             elif not gain > 0:
@@ -200,15 +200,15 @@ cdef class Climber:
                 mixture[sds + c] = max(mixture[sds + c], self.floors[c])
 
     cdef int _accept(self, double* mixture, bint rose) except -1 nogil:
-        """Move to the trial mixture, at which the surface was just evaluated."""
+        """Move to the trial mixture, at which the objective was just evaluated."""
         cdef size_t size = 3 * self.k * sizeof(double)
         memcpy(mixture, &self.trial[0], size)
-        memcpy(&self.slopes[0], &self.surface.gradient[0], size)
+        memcpy(&self.slopes[0], &self.objective.gradient[0], size)
         if rose:  # a fall within rounding error is no change
-            self.value = self.surface.value
-        self.noise, self.unit = self.surface.noise, self.surface.unit
-        self._normalize_weights(mixture, 0, self.surface.split)
-        self._normalize_weights(mixture, self.surface.split, self.k)
+            self.value = self.objective.value
+        self.noise, self.unit = self.objective.noise, self.objective.unit
+        self._normalize_weights(mixture, 0, self.objective.split)
+        self._normalize_weights(mixture, self.objective.split, self.k)
         self._restrict()
         self._hold_floors(mixture)
         if self.trace is not None:
@@ -219,14 +219,14 @@ cdef class Climber:
     cdef void _normalize_weights(
         self, const double* mixture, Py_ssize_t first, Py_ssize_t stop
     ) noexcept nogil:
-        """Rewrite the surface's derivatives for free weights of constant sum.
+        """Rewrite the objective's derivatives for free weights of constant sum.
 
         Those weights are a softmax of their coordinates. A shift of all of them
         changes nothing, so that direction is given a curvature of its own.
         """
         cdef Py_ssize_t i, j, full = 3 * self.k
-        cdef double* gradient = &self.surface.gradient[0]
-        cdef double* curvature = &self.surface.curvature[0, 0]
+        cdef double* gradient = &self.objective.gradient[0]
+        cdef double* curvature = &self.objective.curvature[0, 0]
         cdef double* shares = &self.shares[0]
         cdef double* totals = &self.totals[0]
         cdef double mass = 0, pull = 0, stiffness = 0, corner = 0
@@ -236,7 +236,7 @@ cdef class Climber:
             if self.slots[i] >= 0:
                 mass += mixture[i]
                 pull += gradient[i]
-                stiffness += self.surface.metric[i]
+                stiffness += self.objective.metric[i]
                 for j in range(full):
                     totals[j] += curvature[i * full + j]
         for i in range(first, stop):
@@ -254,7 +254,7 @@ cdef class Climber:
                 )
 
     cdef void _restrict(self) noexcept nogil:
-        """Sum the surface's derivatives into the free coordinates."""
+        """Sum the objective's derivatives into the free coordinates."""
         cdef Py_ssize_t i, j, full = 3 * self.k
         cdef int row
         memset(&self.gradient[0], 0, full * sizeof(double))
@@ -264,11 +264,11 @@ cdef class Climber:
             row = self.slots[i]
             if row < 0:
                 continue
-            self.gradient[row] += self.surface.gradient[i]
-            self.metric[row] += self.surface.metric[i]
+            self.gradient[row] += self.objective.gradient[i]
+            self.metric[row] += self.objective.metric[i]
             for j in range(full):
                 if self.slots[j] >= 0:
-                    self.curvature[row, self.slots[j]] += self.surface.curvature[i, j]
+                    self.curvature[row, self.slots[j]] += self.objective.curvature[i, j]
 
     cdef void _hold_floors(self, const double* mixture) noexcept nogil:
         """Freeze each standard deviation that presses on the floor."""
@@ -290,7 +290,7 @@ cdef class Climber:
         for i in range(self.size):
             square += self.gradient[i] * self.gradient[i] / self.metric[i]
         for i in range(self.k):
-            mass += self.surface.metric[i]
+            mass += self.objective.metric[i]
         return sqrt(square / mass)
 
     cdef bint _solve(self, double damping) noexcept nogil:
@@ -333,8 +333,8 @@ cdef class Climber:
             if not fabs(move) <= MAX_STEP:
                 return False
         self._lift(&self.trial[0])
-        self._keep_sum(mixture, 0, self.surface.split)
-        self._keep_sum(mixture, self.surface.split, k)
+        self._keep_sum(mixture, 0, self.objective.split)
+        self._keep_sum(mixture, self.objective.split, k)
         return True
 
     cdef void _keep_sum(

@@ -9,7 +9,7 @@ from libc.string cimport memcmp, memcpy, memset
 from .ascent cimport Climber
 from .density cimport classify, log_densities, set_terms
 from .sums cimport EMPTY, LONG_STEP, SumOverPoints
-from .surface cimport to_hermite
+from .objective cimport to_hermite
 from .vector cimport (
     BLOCK_ROWS,
     Block,
@@ -218,7 +218,7 @@ def climb_each(
 
     The climber's own likelihood is left pointing at the last row.
     """
-    cdef Likelihood likelihood = <Likelihood?>climber.surface
+    cdef Likelihood likelihood = <Likelihood?>climber.objective
     cdef double[:, :, ::1] ends = np.tile(start, (points.shape[0], 1, 1))
     cdef unsigned char[::1] converged = np.empty(points.shape[0], np.uint8)
     cdef Py_ssize_t i

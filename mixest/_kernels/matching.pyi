@@ -1,10 +1,10 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from mixest._kernels.surface import Surface
+from mixest._kernels.objective import Objective
 from mixest._typing import Floats
 
-class Matching(Surface):
+class MatchingObjective(Objective):
     def __init__(
         self,
         exponents: NDArray[np.complex128],

@@ -5,11 +5,11 @@ import numpy as np
 from libc.float cimport DBL_EPSILON
 from libc.math cimport INFINITY, cos, exp, fabs, isfinite, sin, sqrt
 
-from .surface cimport Surface
+from .objective cimport Objective
 from .vector cimport check_interrupt
 
 
-cdef class Matching(Surface):
+cdef class MatchingObjective(Objective):
     """-|weighting (expected - targets)|^2.
 
     Expectation j is the real part of phases[j] * E exp(exponents[j] * (x - origin)).

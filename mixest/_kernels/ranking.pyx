@@ -125,8 +125,8 @@ cdef class Ranker:
             for i in range(size):
                 table[2, i] = table[1, i]
                 if self.binned and self._reopen(&ends[i, 0, 0]):
-                    self.climber.surface.evaluate(&ends[i, 0, 0])
-                    table[2, i] = max(table[2, i], self.climber.surface.value)
+                    self.climber.objective.evaluate(&ends[i, 0, 0])
+                    table[2, i] = max(table[2, i], self.climber.objective.value)
         order = np.argsort(-values[1, :size], kind="stable")
         return (found[order], *values.take(order, axis=1))
 
@@ -198,8 +198,8 @@ cdef class Ranker:
             elif ratio > limit and mixture[c] < mixture[host] and reach > APART:
                 charge += repeats * log(ratio)
         if widen:
-            self.climber.surface.evaluate(&self.widened[0])
-            loglike = min(loglike, self.climber.surface.value)
+            self.climber.objective.evaluate(&self.widened[0])
+            loglike = min(loglike, self.climber.objective.value)
         return loglike - 2 * charge - self.nobs * excess
 
     cdef bint _reopen(self, double* mixture) noexcept nogil:

@@ -15,7 +15,7 @@ from libc.string cimport memcpy, memset
 
 from .density cimport classify, log_densities, set_terms
 from .sums cimport EMPTY, LONG_STEP, SumOverPoints
-from .surface cimport to_hermite
+from .objective cimport to_hermite
 from .vector cimport BLOCK_ROWS, Block, add_exactly, aligned, check_interrupt, path
 
 

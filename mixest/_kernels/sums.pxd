@@ -1,4 +1,4 @@
-from .surface cimport Surface
+from .objective cimport Objective
 from .vector cimport Block
 
 # A component that holds fewer observations than this has no say in a step.
@@ -7,7 +7,7 @@ cdef double EMPTY
 cdef double LONG_STEP
 
 
-cdef class SumOverPoints(Surface):
+cdef class SumOverPoints(Objective):
     cdef const double[::1] points
     cdef const double[:] counts
     cdef double[::1] totals

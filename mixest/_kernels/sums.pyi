@@ -1,5 +1,5 @@
-from mixest._kernels.surface import Surface
+from mixest._kernels.objective import Objective
 from mixest._typing import Floats
 
-class SumOverPoints(Surface):
+class SumOverPoints(Objective):
     def outer_product(self, mixture: Floats) -> Floats: ...

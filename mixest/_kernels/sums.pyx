@@ -1,4 +1,4 @@
-"""The base of the likelihoods: a surface that follows from sums over a sample."""
+"""The base of the likelihoods: an objective that follows from sums over a sample."""
 
 import math
 
@@ -6,18 +6,18 @@ import numpy as np
 
 from mixest._threads import in_threads, shards
 
-from .surface cimport Surface
+from .objective cimport Objective
 from .vector cimport Block, load_block
 
 EMPTY, LONG_STEP = 1e-12, 0.25
 LEAST_SHARD = 2**15
 
 
-cdef class SumOverPoints(Surface):
+cdef class SumOverPoints(Objective):
     """A subclass's `add_up` sets `value`, and `size` other sums in `totals`.
 
     A large sample is cut into `parts`, which threads can add up at once. Each is a
-    surface of the same class, made with the same `arguments`.
+    objective of the same class, made with the same `arguments`.
     """
 
     def __init__(

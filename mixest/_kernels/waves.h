@@ -1,4 +1,4 @@
-/* Inner loop of closeness.pyx. */
+/* Inner loop of cecf.pyx. */
 #include <math.h>
 
 #include "block.h"

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from mixest._checks import check_choice, check_positive
-from mixest._kernels.closeness import distances
+from mixest._kernels.cecf import distances
 from mixest._kernels.edf import edf_statistics
 from mixest._typing import Floats
 from mixest.inference.draws import Draws, DrawSettings, draw_until_done

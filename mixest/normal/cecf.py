@@ -15,7 +15,7 @@ from itertools import count
 
 import numpy as np
 
-from mixest._kernels.closeness import Closeness
+from mixest._kernels.cecf import CECFObjective
 from mixest._kernels.gauss import GaussTransform
 from mixest._typing import Floats
 from mixest.normal.cecf_covariance import best_decay, log_criterion
@@ -35,7 +35,7 @@ def fit(
 ) -> Minimum:
     """The best fit at one decay."""
     sample = condensed or _condensed(descent, decay)
-    return descent.minimize(lambda k: Closeness(sample, decay, k), decay)
+    return descent.minimize(lambda k: CECFObjective(sample, decay, k), decay)
 
 
 def _condensed(descent: Descent, decay: float) -> GaussTransform:

@@ -9,9 +9,9 @@ from mixest._typing import Floats
 from mixest.base.estimate import Note
 from mixest.base.heaps import tie_in_words
 from mixest.normal.layout import Layout
-from mixest.normal.mle import Survey, finish
+from mixest.normal.mle import CoarseSearch, finish
 from mixest.normal.options import Options
-from mixest.normal.search import Landscape
+from mixest.normal.search import LikelihoodProblem
 
 # In log-likelihood: more than a spike on a single value gains in most samples.
 _FAR_HIGHER = 10
@@ -19,12 +19,12 @@ _FAR_HIGHER = 10
 _TRIED = 3
 
 
-def far_higher(survey: Survey, loglike: float) -> Floats | None:
-    """The highest degenerate maximum in the survey, if it is far above `loglike`."""
-    maxima, tally = survey.orders[-1], survey.floor.sample.tally
+def far_higher(search: CoarseSearch, loglike: float) -> Floats | None:
+    """The highest degenerate maximum found, if it is far above `loglike`."""
+    maxima, tally = search.orders[-1], search.floor.sample.tally
     least = loglike + _FAR_HIGHER
     rows = np.flatnonzero(maxima.loglikes > np.maximum(maxima.scores, least))
-    if not rows.size or (survey.views[0].is_binned and not tally.has_ties):
+    if not rows.size or (search.views[0].is_binned and not tally.has_ties):
         return None
     likelihood = Likelihood(tally.points, tally.counts, maxima.mixtures.shape[2])
     mixtures = maxima.mixtures[rows[np.argsort(-maxima.loglikes[rows])][:_TRIED]]
@@ -33,14 +33,14 @@ def far_higher(survey: Survey, loglike: float) -> Floats | None:
 
 
 def on_passed_over(
-    survey: Survey, layout: Layout, options: Options, loglike: float
+    search: CoarseSearch, layout: Layout, options: Options, loglike: float
 ) -> Iterator[Note]:
-    sample = survey.floor.sample
-    if layout.fixed or (highest := far_higher(survey, loglike)) is None:
+    sample = search.floor.sample
+    if layout.fixed or (highest := far_higher(search, loglike)) is None:
         return
     # Bins have a higher floor than the sample, so the climb may not have ended.
-    landscape = Landscape(sample.tally, layout, survey.floor)
-    top = finish(landscape, highest[None], np.zeros(1), options.tol, options.maxiter)
+    problem = LikelihoodProblem(sample.tally, layout, search.floor)
+    top = finish(problem, highest[None], np.zeros(1), options.tol, options.maxiter)
     _, mean, sd = top.mixture[:, top.mixture[2].argmin()]
     points, counts = sample.tally.points, sample.tally.counts
     with np.errstate(over="ignore"):

@@ -1,6 +1,6 @@
 """The search that the minimum-distance estimators share.
 
-Their surfaces take *blurred* mixtures, with a constant added to each variance. A
+Their objectives take *blurred* mixtures, with a constant added to each variance. A
 variance can then reach its floor in a step or two, and not by endless halving.
 """
 
@@ -13,14 +13,14 @@ import numpy as np
 
 from mixest._kernels.ascent import Climber
 from mixest._kernels.likelihood import log_density
+from mixest._kernels.objective import Objective
 from mixest._kernels.starts import offspring
-from mixest._kernels.surface import Surface
 from mixest._typing import Flags, Floats
 from mixest.base.sample import Sample
 from mixest.base.starts import climb_all
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, unfixed_layout
-from mixest.normal.mle import Survey, distinct
+from mixest.normal.mle import CoarseSearch, distinct
 
 # In units of the sample's spread.
 VARIANCE_FLOOR = 1e-6
@@ -89,23 +89,26 @@ class Descent:
     solved: float = 0.0
 
     @cached_property
-    def survey(self) -> Survey:
+    def coarse(self) -> CoarseSearch:
         """The likelihood's maxima, which make good starts."""
-        return Survey.of(self.sample, self.layout, self.maxiter)
+        return CoarseSearch.of(self.sample, self.layout, self.maxiter)
 
     @cached_property
     def spread(self) -> float:
         """The variance, 1 in standard units, unless outliers make it far too big."""
-        view = self.survey.views[0] if self.start is None else self.sample.tally
+        view = self.coarse.views[0] if self.start is None else self.sample.tally
         low, high = view.quantiles(np.array([0.05, 0.95]))
         return min(1.0, (high - low) ** 2) or 1.0
 
     def minimize(
-        self, surface: Callable[[int], Surface], blur: float, also: Floats | None = None
+        self,
+        objective: Callable[[int], Objective],
+        blur: float,
+        also: Floats | None = None,
     ) -> Minimum:
-        """Minimise the distance that `surface(k)` negates. `also` is one more start."""
+        """Minimise the distance, minus `objective(k)`. `also` is one more start."""
         if self.start is None:
-            starts, values = self._search(surface, blur, also)
+            starts, values = self._search(objective, blur, also)
             start, rivals = starts[0], distinct(values, -1e-4 * values[0])[1:]
         else:
             start, rivals = (
@@ -113,7 +116,9 @@ class Descent:
                 np.empty(0),
             )
         slots, floor = self.layout.slots, self._floor(blur)
-        climber = Climber(surface(self.layout.k), slots, floor, self.tol, self.maxiter)
+        climber = Climber(
+            objective(self.layout.k), slots, floor, self.tol, self.maxiter
+        )
         end, trace, converged = climber.follow(start)
 
         end = self.layout.ordered(end if self.layout.fixed else evenly_split(end))
@@ -125,12 +130,12 @@ class Descent:
         return math.sqrt(VARIANCE_FLOOR * self.spread + blur)
 
     def _search(
-        self, surface: Callable[[int], Surface], blur: float, also: Floats | None
+        self, objective: Callable[[int], Objective], blur: float, also: Floats | None
     ) -> tuple[Floats, Floats]:
         """Add one component at a time, trying the likelihood's maxima on the way."""
-        view, constraint = self.survey.views[0], self.layout.constraint
+        view, constraint = self.coarse.views[0], self.layout.constraint
         ends = values = np.empty(0)
-        for size, maxima in enumerate(self.survey.orders, start=1):
+        for size, maxima in enumerate(self.coarse.orders, start=1):
             starts = maxima.mixtures[:_PARENTS]
             if size == 1:
                 starts = np.array([starts[0], [[1.0], [0.0], [math.sqrt(self.spread)]]])
@@ -145,12 +150,12 @@ class Descent:
                 layout = self.layout
                 starts = adapted(starts, layout, self.sample)
                 starts = starts if also is None else np.concatenate([[also], starts])
-            ends, values = self._race(surface, layout, blurred(starts, blur), blur)
+            ends, values = self._race(objective, layout, blurred(starts, blur), blur)
         return ends, values
 
     def _race(
         self,
-        surface: Callable[[int], Surface],
+        objective: Callable[[int], Objective],
         layout: Layout,
         mixtures: Floats,
         blur: float,
@@ -160,7 +165,7 @@ class Descent:
 
         def climber(steps: int) -> Climber:
             limit = min(steps, self.maxiter)
-            return Climber(surface(layout.k), layout.slots, floor, 1e-8, limit)
+            return Climber(objective(layout.k), layout.slots, floor, 1e-8, limit)
 
         for steps, places in _HEATS:
             mixtures, values = climb_all(partial(climber, steps), mixtures)
@@ -174,7 +179,7 @@ class Descent:
 
     def _merits(self, mixtures: Floats, values: Floats) -> Floats:
         """The values, but roots rank by likelihood, or rounding error would choose."""
-        view, merits = self.survey.views[0], values.copy()
+        view, merits = self.coarse.views[0], values.copy()
         for i in np.flatnonzero(np.abs(values) < self.solved):
             logs = log_density(view.points, mixtures[i])
             merits[i] = math.exp(view.counts @ logs / view.nobs)

@@ -19,7 +19,7 @@ from mixest.normal.degenerate import on_passed_over
 from mixest.normal.descent import Descent, Minimum
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import Options
-from mixest.normal.search import Floor, Landscape
+from mixest.normal.search import Floor, LikelihoodProblem
 
 
 @dataclass(frozen=True)
@@ -55,20 +55,20 @@ def solve(sample: Sample, layout: Layout, options: Options) -> Solution:
 
 def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution:
     if options.start is None:
-        survey = mle.Survey.of(sample, layout, options.maxiter)
-        fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
-        remarks = [*notes.on_order(survey, layout, fit.score)]
+        search = mle.CoarseSearch.of(sample, layout, options.maxiter)
+        fit = mle.maximize(sample, layout, search, options.tol, options.maxiter)
+        remarks = [*notes.on_order(search, layout, fit.score)]
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
         remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
-        remarks += on_passed_over(survey, layout, options, fit.trace[-1])
-        clear = is_clear(min(survey.lead, fit.lead), sample.nobs * fit.mixture[0])
+        remarks += on_passed_over(search, layout, options, fit.trace[-1])
+        clear = is_clear(min(search.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
-        landscape = Landscape(sample.tally, layout, Floor.of(sample))
+        problem = LikelihoodProblem(sample.tally, layout, Floor.of(sample))
         starts, hopes = options.start[None], np.zeros(1)
-        fit = mle.finish(landscape, starts, hopes, options.tol, options.maxiter)
+        fit = mle.finish(problem, starts, hopes, options.tol, options.maxiter)
         remarks, clear = [], True
 
-    likelihood, shift = fit.landscape.likelihood, sample.log_jacobian
+    likelihood, shift = fit.problem.likelihood, sample.log_jacobian
     return Solution(
         mixture=fit.mixture,
         on_floor=fit.on_floor,
@@ -142,7 +142,7 @@ def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
             "The moment equations have no solution for these data: "
             f'{moments.NO_SOLUTION[layout.constraint]}. Use method="mle".'
         )
-    survey = mle.Survey.of(sample, layout, options.maxiter)
+    search = mle.CoarseSearch.of(sample, layout, options.maxiter)
     variance = partial(moments.influence_variance, mixture, layout)
     return Solution(
         mixture=mixture,
@@ -151,7 +151,7 @@ def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
         converged=True,
         trace=np.zeros(1),
         optima={"optima": np.zeros(1)},
-        notes=[*notes.on_order(survey, layout)],
+        notes=[*notes.on_order(search, layout)],
         clear=False,
     )
 
@@ -164,8 +164,8 @@ def _least_distance(
 ) -> Solution:
     remarks, clear = [], True
     if descent.start is None:
-        remarks = [*notes.on_order(descent.survey, descent.layout)]
-        clear = is_clear(descent.survey.lead, descent.sample.nobs * minimum.mixture[0])
+        remarks = [*notes.on_order(descent.coarse, descent.layout)]
+        clear = is_clear(descent.coarse.lead, descent.sample.nobs * minimum.mixture[0])
         clear &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
     return Solution(
         mixture=minimum.mixture,

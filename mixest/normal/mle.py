@@ -17,7 +17,7 @@ from mixest.base.binning import resolutions
 from mixest.base.sample import Sample, Tally
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, unfixed_layout
-from mixest.normal.search import Floor, Landscape, Maxima, grow
+from mixest.normal.search import Floor, LikelihoodProblem, Maxima, grow
 
 _FINALISTS = 10
 # A restriction that costs less log-likelihood than this is close to the free fit.
@@ -29,7 +29,7 @@ _SAME = 1e-3
 
 
 @dataclass(frozen=True)
-class Survey:
+class CoarseSearch:
     """Views of the sample, and the maxima of each order on the coarsest."""
 
     views: list[Tally]
@@ -38,7 +38,7 @@ class Survey:
     tried: Floats
 
     @classmethod
-    def of(cls, sample: Sample, layout: Layout, maxiter: int) -> "Survey":
+    def of(cls, sample: Sample, layout: Layout, maxiter: int) -> "CoarseSearch":
         views = resolutions(sample.tally, 256 if layout.k <= 2 else 512)
         floor = Floor.of(sample)
         orders, tried = grow(views[0], layout.k, layout.constraint, floor, maxiter)
@@ -50,8 +50,8 @@ class Survey:
         scores = self.orders[-1].scores
         return scores[0] - scores[1] if scores.size > 1 else math.inf
 
-    def one_fewer(self) -> "Survey":
-        """The survey for one component fewer, which this one passed through."""
+    def one_fewer(self) -> "CoarseSearch":
+        """That for one component fewer, which this one passed through."""
         return replace(self, orders=self.orders[:-1], tried=self.orders[-2].mixtures)
 
 
@@ -65,7 +65,7 @@ class LikelihoodFit:
     on_floor: Flags
     score: float
     others: list[tuple[float, float]]
-    landscape: Landscape
+    problem: LikelihoodProblem
     unrestricted: float = math.inf
 
     @property
@@ -86,21 +86,23 @@ class LikelihoodFit:
 
 
 def maximize(
-    sample: Sample, layout: Layout, survey: Survey, tol: float, maxiter: int
+    sample: Sample, layout: Layout, search: CoarseSearch, tol: float, maxiter: int
 ) -> LikelihoodFit:
-    """The best maximum that the survey leads to."""
+    """The best maximum that the coarse search leads to."""
     free_layout = unfixed_layout(layout.k, layout.constraint)
-    free = _follow(survey.orders[-1], free_layout, survey, tol, maxiter)
+    free = _follow(search.orders[-1], free_layout, search, tol, maxiter)
     if not layout.fixed:
         return free
 
     pool = adapted(
-        np.concatenate([survey.orders[-1].mixtures, survey.tried]), layout, sample
+        np.concatenate([search.orders[-1].mixtures, search.tried]), layout, sample
     )
-    maxima = Landscape(survey.views[0], layout, survey.floor).explore(pool, maxiter)
-    fit = _follow(maxima, layout, survey, tol, maxiter)
+    maxima = LikelihoodProblem(search.views[0], layout, search.floor).explore(
+        pool, maxiter
+    )
+    fit = _follow(maxima, layout, search, tol, maxiter)
     start = adapted(free.mixture[None], layout, sample, relabel=False)
-    nearby = finish(fit.landscape, start, np.zeros(1), tol, maxiter)
+    nearby = finish(fit.problem, start, np.zeros(1), tol, maxiter)
     # A fixed value can halt a climb on its way to a degenerate maximum. Such a point is
     # above the free fit, and must not displace one that is a restriction of it.
     ceiling = free.trace[-1] + _SAME
@@ -112,10 +114,10 @@ def maximize(
 
 
 def _follow(
-    maxima: Maxima, layout: Layout, survey: Survey, tol: float, maxiter: int
+    maxima: Maxima, layout: Layout, search: CoarseSearch, tol: float, maxiter: int
 ) -> LikelihoodFit:
     """Take the leading maxima through each finer view."""
-    view, *finer = survey.views
+    view, *finer = search.views
     passed: list[tuple[Maxima, Floats]] = []
     for next_view in finer or [view]:
         # Binning moves a log-likelihood by far less than this, except that the coarsest
@@ -129,10 +131,10 @@ def _follow(
             _, apart = np.unique(behind, return_index=True)
             rows = [rows[i] for i in sorted(apart)]
         starts, hopes, view = maxima.mixtures[rows], passed[-1][1][rows], next_view
-        landscape = Landscape(view, layout, survey.floor)
+        problem = LikelihoodProblem(view, layout, search.floor)
         if view.is_binned:
-            maxima = landscape.explore(starts, maxiter, hopes)
-    fit = finish(landscape, starts, hopes, tol, maxiter)
+            maxima = problem.explore(starts, maxiter, hopes)
+    fit = finish(problem, starts, hopes, tol, maxiter)
 
     # Maxima too low to be followed are reported as they were last seen.
     others = list(fit.others)
@@ -143,20 +145,20 @@ def _follow(
 
 
 def best_loglike(
-    sample: Sample, layout: Layout, survey: Survey, tol: float, maxiter: int
+    sample: Sample, layout: Layout, search: CoarseSearch, tol: float, maxiter: int
 ) -> float:
-    """The log-likelihood of `maximize`, which a survey of the full sample knows."""
-    if survey.views[0].is_binned:
-        return float(maximize(sample, layout, survey, tol, maxiter).trace[-1])
-    return float(survey.orders[-1].loglikes[0])
+    """The log-likelihood of `maximize`, which an unbinned search has found."""
+    if search.views[0].is_binned:
+        return float(maximize(sample, layout, search, tol, maxiter).trace[-1])
+    return float(search.orders[-1].loglikes[0])
 
 
 def finish(
-    landscape: Landscape, starts: Floats, hopes: Floats, tol: float, maxiter: int
+    problem: LikelihoodProblem, starts: Floats, hopes: Floats, tol: float, maxiter: int
 ) -> LikelihoodFit:
     """Climb to full precision from each start whose hope is not beaten, and choose."""
-    ordered = landscape.layout.ordered
-    climber, ranker = landscape.tools(tol, maxiter)
+    ordered = problem.layout.ordered
+    climber, ranker = problem.tools(tol, maxiter)
     ends: list[tuple[float, float]] = []
     best = -math.inf
     for start, hope in zip(starts, hopes, strict=True):
@@ -166,9 +168,9 @@ def finish(
             ends.append((trace[-1], score))
             if score > best + _TIE:
                 best, winner = score, (ordered(end), trace, converged)
-    mixture, is_free = winner[0], landscape.layout.slots[2] >= 0
+    mixture, is_free = winner[0], problem.layout.slots[2] >= 0
     on_floor = is_free & (mixture[2] <= climber.floors_at(mixture))
-    return LikelihoodFit(*winner, on_floor, best, ends, landscape)
+    return LikelihoodFit(*winner, on_floor, best, ends, problem)
 
 
 def distinct(values: Iterable[float], tolerance: float) -> Floats:

@@ -14,7 +14,7 @@ from mixest.base.notes import on_fewer, on_lone_value, on_size
 from mixest.base.sample import Sample
 from mixest.normal.degenerate import far_higher
 from mixest.normal.layout import Layout
-from mixest.normal.mle import Survey
+from mixest.normal.mle import CoarseSearch
 
 # Overlapping components need the worth of this many, for normal theory to hold.
 _LABELLED = 80
@@ -167,16 +167,16 @@ def _floor_note(name: str, sd: float, sample: Sample, method: str) -> Note:
 
 
 def on_order(
-    survey: Survey, layout: Layout, score: float | None = None
+    search: CoarseSearch, layout: Layout, score: float | None = None
 ) -> Iterator[Note]:
-    """Whether BIC prefers fewer components. `score` improves on the survey's best."""
+    """Whether BIC prefers fewer components. `score` improves on the search's best."""
     if layout.k == 1 or layout.fixed:
         return
-    scores = np.array([maxima.scores[0] for maxima in survey.orders])
+    scores = np.array([maxima.scores[0] for maxima in search.orders])
     scores[-1] = scores[-1] if score is None else score
-    nobs, per_component = survey.views[0].nobs, 2 if layout.constraint else 3
+    nobs, per_component = search.views[0].nobs, 2 if layout.constraint else 3
     if any(on_fewer(scores, nobs, per_component)):
-        discounted = far_higher(survey, scores[-1]) is not None
+        discounted = far_higher(search, scores[-1]) is not None
         yield from on_fewer(scores, nobs, per_component, discounted)
 
 

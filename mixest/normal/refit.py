@@ -17,7 +17,7 @@ from mixest.normal import grouped, mle, moments
 from mixest.normal.estimators import solve
 from mixest.normal.layout import Layout, to_mixture, unfixed_layout
 from mixest.normal.options import Options
-from mixest.normal.search import Floor, Landscape
+from mixest.normal.search import Floor, LikelihoodProblem
 
 # Far below the simulation error of any number of draws.
 _TOLERANCE = 1e-10
@@ -98,8 +98,8 @@ class Refitter:
         mixtures = np.full((len(samples), 3, self.layout.k), np.nan)
         if options.method == "mle" and options.start is not None:
             floor = Floor.of(self.sample)
-            landscape = Landscape(self.sample.tally, self.layout, floor)
-            climber, _ = landscape.tools(options.tol, options.maxiter)
+            problem = LikelihoodProblem(self.sample.tally, self.layout, floor)
+            climber, _ = problem.tools(options.tol, options.maxiter)
             ends, converged = climb_each(
                 climber, options.start, samples.points, samples.counts
             )
@@ -115,8 +115,8 @@ class Refitter:
         if sample.tally.points.size <= layout.k:
             return np.nan
         if options.method == "mle":  # without the notes, which take as long as the fit
-            survey = mle.Survey.of(sample, layout, options.maxiter)
-            fit = mle.maximize(sample, layout, survey, options.tol, options.maxiter)
+            search = mle.CoarseSearch.of(sample, layout, options.maxiter)
+            fit = mle.maximize(sample, layout, search, options.tol, options.maxiter)
             return fit.mixture if fit.converged else np.nan
         try:
             solution = solve(sample, layout, options)
@@ -128,18 +128,18 @@ class Refitter:
         """Twice the gain in log-likelihood from one more component."""
         larger = unfixed_layout(self.layout.k + 1, self.layout.constraint)
         limits = self.options.tol, self.options.maxiter
-        survey = mle.Survey.of(sample, larger, self.options.maxiter)
+        search = mle.CoarseSearch.of(sample, larger, self.options.maxiter)
         if has_unequal_brackets(self.sample, self.reference):
             # Their plain likelihood gains from components that mimic the widths.
             null, free = (
                 grouped.fit_grouped(sample, layout, maxima.mixtures[0]).loglike
                 for layout, maxima in zip(
-                    (self.layout, larger), survey.orders[-2:], strict=True
+                    (self.layout, larger), search.orders[-2:], strict=True
                 )
             )
             return 2 * (free - null)
-        null = mle.best_loglike(sample, self.layout, survey.one_fewer(), *limits)
-        return 2 * (mle.best_loglike(sample, larger, survey, *limits) - null)
+        null = mle.best_loglike(sample, self.layout, search.one_fewer(), *limits)
+        return 2 * (mle.best_loglike(sample, larger, search, *limits) - null)
 
     def collect(self, mixtures: Floats) -> NormalRefits:
         """`mixtures` are NaN where the estimator failed."""

@@ -95,7 +95,7 @@ class Maxima:
         return list(dict.fromkeys([*range(count), *hopeful]))
 
 
-class Landscape:
+class LikelihoodProblem:
     """The likelihood of one view of the sample, under one layout."""
 
     def __init__(self, view: Tally, layout: Layout, floor: Floor) -> None:
@@ -126,8 +126,8 @@ class Landscape:
         ends, known = starts.copy(), np.full(len(starts), np.nan)
 
         def climber() -> Climber:
-            landscape = Landscape(self.view, self.layout, self._detail)
-            return landscape.tools(_TOLERANCE, steps)[0]
+            problem = LikelihoodProblem(self.view, self.layout, self._detail)
+            return problem.tools(_TOLERANCE, steps)[0]
 
         level = hopes.max()
         for _ in range(2):  # the most hopeful, and then all that those leave a chance
@@ -151,6 +151,6 @@ def grow(
         rows = found[-1].leaders(max(1, min(5, 150 // size**2)))
         parents, scores = found[-1].mixtures[rows], found[-1].scores[rows]
         starts, hopes = offspring(parents, scores, view.points, view.counts, constraint)
-        landscape = Landscape(view, unfixed_layout(size, constraint), floor)
-        found.append(landscape.explore(starts, maxiter, hopes))
+        problem = LikelihoodProblem(view, unfixed_layout(size, constraint), floor)
+        found.append(problem.explore(starts, maxiter, hopes))
     return found, starts

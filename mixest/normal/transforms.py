@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixest._kernels.gauss import GaussTransform
-from mixest._kernels.matching import Matching
+from mixest._kernels.matching import MatchingObjective
 from mixest._typing import Floats
 from mixest.base.binning import binned
 from mixest.base.sample import Tally
@@ -119,7 +119,7 @@ def fit(descent: Descent, features: Features) -> Minimum:
         arguments = features.exponents, phases, features.origin, targets
         weighting = np.ascontiguousarray(np.sqrt(tally.nobs) * whitener)
         return descent.minimize(
-            lambda k: Matching(*arguments, weighting, k), _BLUR, also
+            lambda k: MatchingObjective(*arguments, weighting, k), _BLUR, also
         )
 
     # Real exponentials are too collinear to weight equally, even at first.

@@ -9,7 +9,7 @@ from statsmodels.tools.sm_exceptions import EstimationWarning
 
 import mixest
 from mixest import NormalMixture
-from mixest._kernels.matching import Matching
+from mixest._kernels.matching import MatchingObjective
 from tests.helpers import RETURNS, WAITING, draw, fit, separated
 
 
@@ -133,14 +133,14 @@ def test_matching_kernel_derivatives():
         return -np.sum((weighting @ ((phases * terms.sum(axis=1)).real - targets)) ** 2)
 
     at = np.r_[np.log(mixture[0]), mixture[1], np.log(mixture[2])]
-    surface = Matching(exponents, phases, 0.2, targets, weighting, 2)
-    gradient, hessian = surface.derivatives(mixture)
-    assert surface(mixture) == pytest.approx(value(at), rel=1e-13)
+    objective = MatchingObjective(exponents, phases, 0.2, targets, weighting, 2)
+    gradient, hessian = objective.derivatives(mixture)
+    assert objective(mixture) == pytest.approx(value(at), rel=1e-13)
     assert_allclose(gradient, approx_fprime(at, value, centered=True), rtol=1e-7)
 
     def slope(coordinates):
         log_weights, means, log_sds = coordinates.reshape(3, 2)
-        return surface.derivatives(
+        return objective.derivatives(
             np.array([np.exp(log_weights), means, np.exp(log_sds)])
         )[0]
 

@@ -1,4 +1,4 @@
-cdef class Surface:
+cdef class Objective:
     cdef readonly Py_ssize_t k
     cdef Py_ssize_t split
     cdef double value

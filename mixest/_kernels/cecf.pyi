@@ -1,8 +1,8 @@
 from mixest._kernels.gauss import GaussTransform
-from mixest._kernels.surface import Surface
+from mixest._kernels.objective import Objective
 from mixest._typing import Floats
 
-class Closeness(Surface):
+class CECFObjective(Objective):
     def __init__(self, sample: GaussTransform, decay: float, k: int) -> None: ...
 
 def distances(

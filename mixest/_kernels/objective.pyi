@@ -1,6 +1,6 @@
 from mixest._typing import Floats
 
-class Surface:
+class Objective:
     @property
     def k(self) -> int: ...
     def __init__(self, k: int) -> None: ...

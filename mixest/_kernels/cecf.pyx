@@ -15,7 +15,7 @@ from libc.float cimport DBL_EPSILON
 from libc.math cimport M_PI, ceil, exp, sqrt
 
 from .gauss cimport GaussTransform
-from .surface cimport Surface, to_hermite
+from .objective cimport Objective, to_hermite
 from .vector cimport check_interrupt, exp_array, path
 
 
@@ -49,7 +49,7 @@ cdef enum:
     FEW_FREQUENCIES = 256
 
 
-cdef class Closeness(Surface):
+cdef class CECFObjective(Objective):
     """-D, as a function of the blurred mixture, whose sds are sqrt(variance + b)."""
 
     cdef GaussTransform sample
@@ -260,23 +260,23 @@ def distances(
     cdef GaussTransform sample = GaussTransform(
         points[0, :1], counts[0, :1], least[0], room=points.shape[1]
     )
-    cdef Closeness surface = Closeness(sample, least[0], k)
+    cdef CECFObjective objective = CECFObjective(sample, least[0], k)
     with nogil:
         for i in range(points.shape[0]):
             sample.condense(points[i], counts[i], least[i])
             for j in range(3):
                 for c in range(k):
                     mixture[j, c] = mixtures[i, j, c]
-            surface._forget_grid(least[i])
-            if surface._cover(entries, most[i], FEW_FREQUENCIES):
-                surface._set_residual(entries, 0)
+            objective._forget_grid(least[i])
+            if objective._cover(entries, most[i], FEW_FREQUENCIES):
+                objective._set_residual(entries, 0)
                 for j in range(decays.shape[1]):
-                    found[i, j] = surface._midpoint_rule(decays[i, j])
+                    found[i, j] = objective._midpoint_rule(decays[i, j])
                 continue
             for j in range(decays.shape[1]):
                 for c in range(k):
                     mixture[2, c] = sqrt(mixtures[i, 2, c] ** 2 + decays[i, j])
-                surface._prepare(decays[i, j])
-                surface._settle(entries, surface._value_alone(entries))
-                found[i, j] = surface.unit
+                objective._prepare(decays[i, j])
+                objective._settle(entries, objective._value_alone(entries))
+                found[i, j] = objective.unit
     return np.asarray(found)

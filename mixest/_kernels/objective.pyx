@@ -3,7 +3,7 @@
 import numpy as np
 
 
-cdef class Surface:
+cdef class Objective:
     """A smooth function of a normal mixture with `k` components.
 
     A mixture is a 3 x k array: weights, means and standard deviations.
