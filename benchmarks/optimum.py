@@ -51,9 +51,9 @@ def search(run: Run) -> Iterator[Row]:
         fit = mle.maximize(
             sample, layout, mle.CoarseSearch.of(sample, layout, 1000), 1e-14, 1000
         )
-        best = fit.problem.explore(random_starts(rng, model), 200).scores[0]
+        best = fit.problem.explore(random_starts(rng, model), 200).penalized_loglikes[0]
         leads[f"{'More' if layout.k > true_k else 'No more'} than the truth"].append(
-            fit.score - best
+            fit.penalized_loglike - best
         )
     for name, values in sorted(leads.items(), reverse=True):
         lead = np.array(values)

@@ -1,18 +1,18 @@
 """Rank the local maxima of a likelihood that has no global one.
 
 A component that closes in on one value sends the likelihood to infinity, and one on
-a few chance neighbours gives a high but meaningless maximum. A regular maximum's
-score is its log-likelihood. A degenerate one is charged, so that it must explain
+a few chance neighbours gives a high but meaningless maximum. A regular maximum is
+ranked by its log-likelihood. A degenerate one is penalized, so that it must explain
 clearly more: an outlier or a point mass does, and a chance cluster does not.
 
 - A *narrow* component is r times narrower than a heavier one in which it lies. It had
-  about r places in which to find a chance cluster, which is worth log r, and it is
-  charged twice that.
+  about r places in which to find a chance cluster, which is worth log r, and its
+  penalty is twice that.
 - A *spike* has no spread of its own: it is on the floor, or on too few values. It is
-  charged as if r were 10, and credited only with what it explains at a set width,
-  the same for every maximum. Far outside its host, it is charged half as much.
+  penalized as if r were 10, and credited only with what it explains at a set width,
+  the same for every maximum. Far outside its host, its penalty is halved.
 
-If rows are duplicated, so is the evidence of a chance cluster, and so is the charge.
+If rows are duplicated, so is the evidence of a chance cluster, and so is the penalty.
 On rounded data a spike also gives up what it takes from the gaps between the values.
 """
 
@@ -41,7 +41,7 @@ cdef double EXCESS_AT_FLOOR = 2 * exp(-0.5 * M_PI * M_PI)
 
 
 cdef class Ranker:
-    """Scores the ends of a climber on a likelihood.
+    """Ranks the ends of a climber on a likelihood.
 
     Parameters
     ----------
@@ -83,27 +83,27 @@ cdef class Ranker:
         self.points, self.counts = tally or (None, None)
         self.widened = np.empty(3 * self.k)
 
-    def score(self, const double[:, ::1] mixture, double loglike):
-        """The score of a maximum whose log-likelihood is `loglike`."""
-        return self._score(&mixture[0, 0], loglike)
+    def penalized_loglike(self, const double[:, ::1] mixture, double loglike):
+        """A maximum's `loglike`, less any penalty for degeneracy."""
+        return self._penalized(&mixture[0, 0], loglike)
 
-    def explore(self, starts, hopes=None, known=None):
-        """Climb from each start whose hope is not yet beaten.
+    def explore(self, starts, optimistic=None, known=None):
+        """Climb from each start whose optimistic log-likelihood is not yet beaten.
 
         Where `known` holds a log-likelihood and not NaN, that start is already an end.
-        Returns the distinct ends, best first, with their log-likelihoods, their
-        scores, and the scores that they may hope for on a finer view.
+        Returns the distinct ends, best first, with their log-likelihoods: plain,
+        penalized, and the most that a finer view may give.
         """
         found = np.array(starts, dtype=float, order="C")
         if found.shape[1:] != (3, self.k):
             raise ValueError(f"Expected starts of shape (s, 3, {self.k}).")
         values = np.empty((3, len(found)))
         values[0] = np.nan if known is None else known
-        values[2] = INFINITY if hopes is None else hopes
+        values[2] = INFINITY if optimistic is None else optimistic
         cdef double[:, :, ::1] ends = found
         cdef double[:, ::1] table = values
         cdef Py_ssize_t i, j, size = 0
-        cdef double best = -INFINITY, loglike, score
+        cdef double best = -INFINITY, loglike, penalized
 
         with nogil:
             for i in range(ends.shape[0]):
@@ -117,10 +117,10 @@ cdef class Ranker:
                     if fabs(table[0, j] - loglike) <= SAME:
                         break
                 else:
-                    score = self._score(&ends[i, 0, 0], loglike)
-                    best = max(best, score)
+                    penalized = self._penalized(&ends[i, 0, 0], loglike)
+                    best = max(best, penalized)
                     ends[size, :, :] = ends[i, :, :]
-                    table[0, size], table[1, size] = loglike, score
+                    table[0, size], table[1, size] = loglike, penalized
                     size += 1
             for i in range(size):
                 table[2, i] = table[1, i]
@@ -171,10 +171,12 @@ cdef class Ranker:
                     host, highest = d, density
         return host
 
-    cdef double _score(self, const double* mixture, double loglike) except? -1 nogil:
+    cdef double _penalized(
+        self, const double* mixture, double loglike
+    ) except? -1 nogil:
         cdef const double* sds = mixture + 2 * self.k
         cdef Py_ssize_t c, host
-        cdef double ratio, z, reach, limit, repeats, charge = 0, excess = 0
+        cdef double ratio, z, reach, limit, repeats, penalty = 0, excess = 0
         cdef bint widen = False
 
         memcpy(&self.widened[0], mixture, 3 * self.k * sizeof(double))
@@ -189,18 +191,18 @@ cdef class Ranker:
             if mixture[c] < min(SMALL * repeats / self.nobs, SMALL_SHARE):
                 limit /= 2
             if self._is_spike(mixture, c):
-                charge += repeats * log(NARROW) * (1 if reach > BEYOND_DOUBT else 0.5)
+                penalty += repeats * log(NARROW) * (1 if reach > BEYOND_DOUBT else 0.5)
                 if sds[c] < self.spike_sd:
                     self.widened[2 * self.k + c] = self.spike_sd
                     widen = True
                 elif self.rounded and self._is_on_floor(mixture, c):
                     excess += EXCESS_AT_FLOOR * mixture[c]
             elif ratio > limit and mixture[c] < mixture[host] and reach > APART:
-                charge += repeats * log(ratio)
+                penalty += repeats * log(ratio)
         if widen:
             self.climber.objective.evaluate(&self.widened[0])
             loglike = min(loglike, self.climber.objective.value)
-        return loglike - 2 * charge - self.nobs * excess
+        return loglike - 2 * penalty - self.nobs * excess
 
     cdef bint _reopen(self, double* mixture) noexcept nogil:
         """Widen to its bin each component that has collapsed on a node.

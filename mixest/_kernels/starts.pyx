@@ -31,8 +31,8 @@ def offspring(
 ):
     """Starts from each of `parents`, the best first, under `constraint`.
 
-    Returns the starts and their hopes: a generous guess at the log-likelihood that
-    only this start could reach. Where a hope is beaten, the start can be skipped.
+    Returns the starts, and for each an optimistic guess at the log-likelihood that
+    only it could reach. Where that is beaten, the start can be skipped.
     """
     cdef Py_ssize_t p, k = parents.shape[2]
     cdef Py_ssize_t each = 2 + k * N_SPLITS + RUNS_PER_LENGTH * MAX_LENGTHS
@@ -50,7 +50,8 @@ def offspring(
             brood.share_means()
         if equal_variances:
             brood.share_variances()
-    return np.asarray(brood.starts[: brood.size]), np.asarray(brood.hopes[: brood.size])
+    starts, optimistic = np.asarray(brood.starts), np.asarray(brood.optimistic_loglikes)
+    return starts[: brood.size], optimistic[: brood.size]
 
 
 cdef class _Brood:
@@ -58,7 +59,7 @@ cdef class _Brood:
 
     cdef Py_ssize_t k, size, n
     cdef double[:, :, ::1] starts
-    cdef double[::1] hopes
+    cdef double[::1] optimistic_loglikes
     cdef const double[::1] points
     # The count below each point, and the count that a parent expects there.
     cdef double[::1] observed, expected
@@ -72,19 +73,20 @@ cdef class _Brood:
     ):
         cdef Py_ssize_t i
         self.k, self.n, self.points = k, points.shape[0], points
-        self.starts, self.hopes = np.empty((capacity, 3, k)), np.empty(capacity)
+        self.starts = np.empty((capacity, 3, k))
+        self.optimistic_loglikes = np.empty(capacity)
         self.observed, self.expected = np.zeros(self.n + 1), np.empty(self.n + 1)
         for i in range(self.n):
             self.observed[i + 1] = self.observed[i] + counts[i]
 
-    cdef Py_ssize_t _add(self, const double* parent, double hope) noexcept nogil:
+    cdef Py_ssize_t _add(self, const double* parent, double optimistic) noexcept nogil:
         """Begin a start as a copy of `parent`, if there is one; return its row."""
         cdef Py_ssize_t j, c
         if parent != NULL:
             for j in range(3):
                 for c in range(self.k - 1):
                     self.starts[self.size, j, c] = parent[j * (self.k - 1) + c]
-        self.hopes[self.size] = hope
+        self.optimistic_loglikes[self.size] = optimistic
         self.size += 1
         return self.size - 1
 
@@ -197,9 +199,9 @@ cdef class _Brood:
         return first
 
     cdef void _insert(
-        self, const double* parent, Py_ssize_t first, Py_ssize_t stop, double hope
+        self, const double* parent, Py_ssize_t first, Py_ssize_t stop, double optimistic
     ) noexcept nogil:
-        cdef Py_ssize_t c, row = self._add(parent, hope)
+        cdef Py_ssize_t c, row = self._add(parent, optimistic)
         cdef double low = self.points[first], high = self.points[stop - 1]
         cdef double excess = self.observed[stop] - self.observed[first]
         cdef double sd = 0.4 * (high - low)

@@ -37,8 +37,8 @@ class Estimate:
     """Plain values in the data's units, from which results are built.
 
     Without `errors`, a bootstrap supplies them on first use. The parameters in `held`
-    are fixed or on a bound, and the other errors take them as known. `charge` is the
-    part of the log-likelihood that is owed to degenerate components.
+    are fixed or on a bound, and the other errors take them as known.
+    `degeneracy_penalty` is the part of the log-likelihood that degeneracy gains.
     """
 
     method: str
@@ -52,5 +52,5 @@ class Estimate:
     retvals: dict[str, Any]
     notes: tuple[Note, ...]
     held: frozenset[str] = frozenset()
-    charge: float = 0.0
+    degeneracy_penalty: float = 0.0
     settings: dict[str, Any] = field(default_factory=dict)

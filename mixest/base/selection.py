@@ -158,9 +158,11 @@ def _on_candidates(
             "the probability of each value's interval, unlike a fit's own.",
             "remark",
         )
-    elif charged := [str(fit.k_components) for fit in fits if fit._estimate.charge]:
+    elif penalized := [
+        str(fit.k_components) for fit in fits if fit._estimate.degeneracy_penalty
+    ]:
         yield Note(
-            f"For k = {', '.join(charged)}, a very narrow component inflates the "
+            f"For k = {', '.join(penalized)}, a very narrow component inflates the "
             "log-likelihood. The criteria here discount it, unlike that fit's own.",
             "remark",
         )
@@ -185,10 +187,14 @@ def _information_criteria(
     fit: "MixtureResults", by_intervals: bool
 ) -> dict[str, float]:
     sample = fit.model._sample
-    charge = fit.llf - fit._interval_loglike() if by_intervals else fit._estimate.charge
+    discount = (
+        fit.llf - fit._interval_loglike()
+        if by_intervals
+        else fit._estimate.degeneracy_penalty
+    )
     posterior = fit.posterior(sample.in_data_units(sample.tally.points)).to_numpy()
     penalty = classification_penalty(posterior, sample.tally.counts)
-    aic, bic = fit.aic + 2 * charge, fit.bic + 2 * charge
+    aic, bic = fit.aic + 2 * discount, fit.bic + 2 * discount
     return {
         "llf": fit.llf,
         "df": fit.df_model,

@@ -82,7 +82,7 @@ def _encode_estimate(estimate: Estimate) -> dict[str, Any]:
         "retvals": estimate.retvals,
         "notes": [[note.text, note.kind] for note in estimate.notes],
         "held": sorted(estimate.held),
-        "charge": estimate.charge,
+        "charge": estimate.degeneracy_penalty,
         "settings": estimate.settings,
     }
 
@@ -100,7 +100,7 @@ def decode_estimate(stored: dict[str, Any]) -> Estimate:
         retvals=numeric(stored["retvals"]),
         notes=tuple(Note(*note) for note in stored["notes"]),
         held=frozenset(stored["held"]),
-        charge=numeric(stored["charge"]),
+        degeneracy_penalty=numeric(stored["charge"]),
         settings=numeric(stored["settings"]),
     )
 

@@ -23,7 +23,8 @@ def far_higher(search: CoarseSearch, loglike: float) -> Floats | None:
     """The highest degenerate maximum found, if it is far above `loglike`."""
     maxima, tally = search.orders[-1], search.floor.sample.tally
     least = loglike + _FAR_HIGHER
-    rows = np.flatnonzero(maxima.loglikes > np.maximum(maxima.scores, least))
+    is_degenerate = maxima.loglikes > maxima.penalized_loglikes
+    rows = np.flatnonzero(is_degenerate & (maxima.loglikes > least))
     if not rows.size or (search.views[0].is_binned and not tally.has_ties):
         return None
     likelihood = Likelihood(tally.points, tally.counts, maxima.mixtures.shape[2])

@@ -38,7 +38,7 @@ class Solution:
     optima: dict[str, Floats]
     notes: list[Note]
     clear: bool
-    charge: float = 0.0
+    degeneracy_penalty: float = 0.0
     tuning: dict[str, Any] = field(default_factory=dict)
 
 
@@ -57,15 +57,15 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
     if options.start is None:
         search = mle.CoarseSearch.of(sample, layout, options.maxiter)
         fit = mle.maximize(sample, layout, search, options.tol, options.maxiter)
-        remarks = [*notes.on_order(search, layout, fit.score)]
+        remarks = [*notes.on_order(search, layout, fit.penalized_loglike)]
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
         remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
         remarks += on_passed_over(search, layout, options, fit.trace[-1])
         clear = is_clear(min(search.lead, fit.lead), sample.nobs * fit.mixture[0])
     else:
         problem = LikelihoodProblem(sample.tally, layout, Floor.of(sample))
-        starts, hopes = options.start[None], np.zeros(1)
-        fit = mle.finish(problem, starts, hopes, options.tol, options.maxiter)
+        starts, optimistic = options.start[None], np.zeros(1)
+        fit = mle.finish(problem, starts, optimistic, options.tol, options.maxiter)
         remarks, clear = [], True
 
     likelihood, shift = fit.problem.likelihood, sample.log_jacobian
@@ -87,7 +87,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         },
         notes=[*remarks, *notes.on_outliers(sample, fit.mixture, layout)],
         clear=clear,
-        charge=float(fit.trace[-1] - fit.score),
+        degeneracy_penalty=float(fit.trace[-1] - fit.penalized_loglike),
     )
 
 

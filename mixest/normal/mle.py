@@ -46,9 +46,9 @@ class CoarseSearch:
 
     @property
     def lead(self) -> float:
-        """How far the best maximum's score is above the next."""
-        scores = self.orders[-1].scores
-        return scores[0] - scores[1] if scores.size > 1 else math.inf
+        """How far the best maximum is above the next, once both are penalized."""
+        penalized = self.orders[-1].penalized_loglikes
+        return penalized[0] - penalized[1] if penalized.size > 1 else math.inf
 
     def one_fewer(self) -> "CoarseSearch":
         """That for one component fewer, which this one passed through."""
@@ -57,29 +57,30 @@ class CoarseSearch:
 
 @dataclass(frozen=True)
 class LikelihoodFit:
-    """The chosen maximum, and the log-likelihood and score of all that were found."""
+    """The chosen maximum, and the plain and penalized log-likelihoods of all found."""
 
     mixture: Floats
     trace: Floats
     converged: bool
     on_floor: Flags
-    score: float
+    penalized_loglike: float
     others: list[tuple[float, float]]
     problem: LikelihoodProblem
     unrestricted: float = math.inf
 
     @property
     def lead(self) -> float:
-        """How far this maximum's score is above the next."""
-        behind = [score for _, score in self.others if score < self.score - _SAME]
-        return self.score - max(behind, default=-math.inf)
+        """How far this maximum is above the next, once both are penalized."""
+        own = self.penalized_loglike
+        behind = [other for _, other in self.others if other < own - _SAME]
+        return own - max(behind, default=-math.inf)
 
     def rivals(self, degenerate: bool = False) -> Floats:
         """The log-likelihoods of the other regular, or degenerate, maxima."""
         values = [
             loglike
-            for loglike, score in self.others
-            if (score < loglike) == degenerate
+            for loglike, penalized in self.others
+            if (penalized < loglike) == degenerate
             and _SAME < abs(loglike - self.trace[-1]) < math.inf
         ]
         return distinct(values, _SAME)
@@ -108,7 +109,8 @@ def maximize(
     ceiling = free.trace[-1] + _SAME
     is_nested = ceiling - _NEARBY < nearby.trace[-1] <= ceiling
     is_between = nearby.trace[-1] < fit.trace[-1] <= ceiling
-    if nearby.score > fit.score - _TIE or (is_nested and not is_between):
+    is_as_good = nearby.penalized_loglike > fit.penalized_loglike - _TIE
+    if is_as_good or (is_nested and not is_between):
         fit = replace(nearby, others=[*nearby.others, *fit.others])
     return replace(fit, unrestricted=ceiling)
 
@@ -124,23 +126,24 @@ def _follow(
         # bins can hide part of a narrow component.
         margin = 0.1 + view.is_binned * 10 * view.nobs / view.points.size**2
         margin += 3 * (view.is_binned and not passed)
-        passed.append((maxima, maxima.hopes + margin))
+        passed.append((maxima, maxima.optimistic_loglikes + margin))
         rows = maxima.leaders(_FINALISTS)
         if len(passed) > 1:  # a large sample: one climb along a flat ridge is enough
-            behind = np.round(maxima.hopes[0] - maxima.hopes[rows], 2)
+            optimistic = maxima.optimistic_loglikes
+            behind = np.round(optimistic[0] - optimistic[rows], 2)
             _, apart = np.unique(behind, return_index=True)
             rows = [rows[i] for i in sorted(apart)]
-        starts, hopes, view = maxima.mixtures[rows], passed[-1][1][rows], next_view
+        starts, optimistic, view = maxima.mixtures[rows], passed[-1][1][rows], next_view
         problem = LikelihoodProblem(view, layout, search.floor)
         if view.is_binned:
-            maxima = problem.explore(starts, maxiter, hopes)
-    fit = finish(problem, starts, hopes, tol, maxiter)
+            maxima = problem.explore(starts, maxiter, optimistic)
+    fit = finish(problem, starts, optimistic, tol, maxiter)
 
     # Maxima too low to be followed are reported as they were last seen.
     others = list(fit.others)
-    for maxima, hopes in passed:
-        low = hopes < fit.score
-        others += zip(maxima.loglikes[low], maxima.scores[low], strict=True)
+    for maxima, optimistic in passed:
+        low = optimistic < fit.penalized_loglike
+        others += zip(maxima.loglikes[low], maxima.penalized_loglikes[low], strict=True)
     return replace(fit, others=others)
 
 
@@ -154,20 +157,24 @@ def best_loglike(
 
 
 def finish(
-    problem: LikelihoodProblem, starts: Floats, hopes: Floats, tol: float, maxiter: int
+    problem: LikelihoodProblem,
+    starts: Floats,
+    optimistic: Floats,
+    tol: float,
+    maxiter: int,
 ) -> LikelihoodFit:
-    """Climb to full precision from each start whose hope is not beaten, and choose."""
+    """Climb to full precision from each start that may yet be best, and choose."""
     ordered = problem.layout.ordered
     climber, ranker = problem.tools(tol, maxiter)
     ends: list[tuple[float, float]] = []
     best = -math.inf
-    for start, hope in zip(starts, hopes, strict=True):
-        if hope >= best:
+    for start, bound in zip(starts, optimistic, strict=True):
+        if bound >= best:
             end, trace, converged = climber.follow(ordered(start))
-            score = ranker.score(end, trace[-1])
-            ends.append((trace[-1], score))
-            if score > best + _TIE:
-                best, winner = score, (ordered(end), trace, converged)
+            penalized = ranker.penalized_loglike(end, trace[-1])
+            ends.append((trace[-1], penalized))
+            if penalized > best + _TIE:
+                best, winner = penalized, (ordered(end), trace, converged)
     mixture, is_free = winner[0], problem.layout.slots[2] >= 0
     on_floor = is_free & (mixture[2] <= climber.floors_at(mixture))
     return LikelihoodFit(*winner, on_floor, best, ends, problem)

@@ -167,17 +167,17 @@ def _floor_note(name: str, sd: float, sample: Sample, method: str) -> Note:
 
 
 def on_order(
-    search: CoarseSearch, layout: Layout, score: float | None = None
+    search: CoarseSearch, layout: Layout, best: float | None = None
 ) -> Iterator[Note]:
-    """Whether BIC prefers fewer components. `score` improves on the search's best."""
+    """Whether BIC prefers fewer components. `best` improves on the search."""
     if layout.k == 1 or layout.fixed:
         return
-    scores = np.array([maxima.scores[0] for maxima in search.orders])
-    scores[-1] = scores[-1] if score is None else score
+    penalized = np.array([maxima.penalized_loglikes[0] for maxima in search.orders])
+    penalized[-1] = penalized[-1] if best is None else best
     nobs, per_component = search.views[0].nobs, 2 if layout.constraint else 3
-    if any(on_fewer(scores, nobs, per_component)):
-        discounted = far_higher(search, scores[-1]) is not None
-        yield from on_fewer(scores, nobs, per_component, discounted)
+    if any(on_fewer(penalized, nobs, per_component)):
+        discounted = far_higher(search, penalized[-1]) is not None
+        yield from on_fewer(penalized, nobs, per_component, discounted)
 
 
 def on_overlap(weights: Floats, variances: Floats, nobs: int) -> Iterator[Note]:

@@ -46,7 +46,7 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         },
         notes=tuple(remarks),
         held=frozenset(holding.fixed),
-        charge=solution.charge,
+        degeneracy_penalty=solution.degeneracy_penalty,
         settings={
             "fixed": dict(layout.fixed),
             "maxiter": options.maxiter,

@@ -77,22 +77,23 @@ class Floor:
 
 @dataclass(frozen=True)
 class Maxima:
-    """Distinct local maxima, best first by score: the log-likelihood less any charge.
+    """Distinct local maxima, best first once the degenerate ones are penalized.
 
-    A hope is the score, or more where a bin may hide what a component has found.
+    An optimistic value is the penalized one, or more where a bin may hide what a
+    component has found.
     """
 
     mixtures: Floats
     loglikes: Floats
-    scores: Floats
-    hopes: Floats
+    penalized_loglikes: Floats
+    optimistic_loglikes: Floats
 
     def leaders(self, count: int) -> list[int]:
-        """The best by score, and then the best by hope."""
-        if self.scores.size <= count:
-            return list(range(self.scores.size))
-        hopeful = np.argsort(-self.hopes, kind="stable")[: -(-count // 2)]
-        return list(dict.fromkeys([*range(count), *hopeful]))
+        """The best as they stand, and then the most promising."""
+        if self.penalized_loglikes.size <= count:
+            return list(range(self.penalized_loglikes.size))
+        promising = np.argsort(-self.optimistic_loglikes, kind="stable")
+        return list(dict.fromkeys([*range(count), *promising[: -(-count // 2)]]))
 
 
 class LikelihoodProblem:
@@ -110,28 +111,28 @@ class LikelihoodProblem:
         return climber, self._detail.ranker(climber, self.view)
 
     def explore(
-        self, starts: Floats, maxiter: int, hopes: Floats | None = None
+        self, starts: Floats, maxiter: int, optimistic: Floats | None = None
     ) -> Maxima:
         steps, known = min(maxiter, _MAX_ITERATIONS), None
         if has_threads() and self.layout.k > 2:  # two are too quick to share out
-            starts, known = self._climb_ahead(starts, hopes, steps)
+            starts, known = self._climb_ahead(starts, optimistic, steps)
         _, ranker = self.tools(_TOLERANCE, steps)
-        return Maxima(*ranker.explore(starts, hopes, known))
+        return Maxima(*ranker.explore(starts, optimistic, known))
 
     def _climb_ahead(
-        self, starts: Floats, hopes: Floats | None, steps: int
+        self, starts: Floats, optimistic: Floats | None, steps: int
     ) -> tuple[Floats, Floats]:
         """In threads, make the climbs that the ranker is likely to ask for."""
-        hopes = np.full(len(starts), np.inf) if hopes is None else hopes
+        optimistic = np.full(len(starts), np.inf) if optimistic is None else optimistic
         ends, known = starts.copy(), np.full(len(starts), np.nan)
 
         def climber() -> Climber:
             problem = LikelihoodProblem(self.view, self.layout, self._detail)
             return problem.tools(_TOLERANCE, steps)[0]
 
-        level = hopes.max()
-        for _ in range(2):  # the most hopeful, and then all that those leave a chance
-            if (rows := np.isnan(known) & (hopes >= level)).any():
+        level = optimistic.max()
+        for _ in range(2):  # the most promising, and then all that those leave a chance
+            if (rows := np.isnan(known) & (optimistic >= level)).any():
                 ends[rows], known[rows] = climb_all(climber, starts[rows])
             level = np.fmax.reduce(known)
         return ends, known
@@ -149,8 +150,11 @@ def grow(
 
     for size in range(2, k + 1):
         rows = found[-1].leaders(max(1, min(5, 150 // size**2)))
-        parents, scores = found[-1].mixtures[rows], found[-1].scores[rows]
-        starts, hopes = offspring(parents, scores, view.points, view.counts, constraint)
+        parents = found[-1].mixtures[rows]
+        penalized = found[-1].penalized_loglikes[rows]
+        starts, optimistic = offspring(
+            parents, penalized, view.points, view.counts, constraint
+        )
         problem = LikelihoodProblem(view, unfixed_layout(size, constraint), floor)
-        found.append(problem.explore(starts, maxiter, hopes))
+        found.append(problem.explore(starts, maxiter, optimistic))
     return found, starts

@@ -42,17 +42,17 @@ def pilots(view: Tally, k: int, step: float) -> list[Pilot]:
 
 def best_pilot(view: Tally, starts: Floats, step: float) -> Pilot:
     """The best end of EM from `starts`, each a row of weights and one of locations."""
-    ends, scores = _climb(view, starts, step)
-    weights, locations, scales = ends[scores.argmax()]
+    ends, penalized = _climb(view, starts, step)
+    weights, locations, scales = ends[penalized.argmax()]
     return Pilot(weights, locations, scales[0])
 
 
 def contenders(view: Tally, k: int, step: float) -> Floats:
     """As starts: the best pilot, and the others that a resample might prefer."""
-    ends, scores = _climb(view, _starts_after(pilots(view, k - 1, step), view), step)
-    order = np.argsort(-scores, kind="stable")
-    is_new = -np.diff(scores[order], prepend=np.inf) > 0.1
-    return ends[order[is_new & (scores[order] > scores.max() - _CONTENDS)], :2]
+    ends, penalized = _climb(view, _starts_after(pilots(view, k - 1, step), view), step)
+    order = np.argsort(-penalized, kind="stable")
+    is_new = -np.diff(penalized[order], prepend=np.inf) > 0.1
+    return ends[order[is_new & (penalized[order] > penalized.max() - _CONTENDS)], :2]
 
 
 def _starts_after(smaller: list[Pilot], view: Tally) -> Floats:

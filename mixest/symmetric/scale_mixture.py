@@ -42,7 +42,7 @@ class Maximum:
         return float(self.climb.trace[-1])
 
     @property
-    def score(self) -> float:
+    def penalized_loglike(self) -> float:
         return self.loglike + float(np.log(self.climb.packed[0, : self.k]).sum())
 
     @property
@@ -88,12 +88,12 @@ def _maxima(problem: Problem, guesses: Floats, maxiter: int) -> list[Maximum]:
     k = problem.k
     climber = partial(problem.climber, guesses, 1e-4, min(_HEAT_STEPS, maxiter))
     ends, loglikes = climb_all(climber, guesses)
-    scores = loglikes + np.log(ends[:, 0, :k]).sum(axis=1)
-    least = scores.max() - 3 - _HEAT_MARGIN * problem.view.nobs
+    penalized = loglikes + np.log(ends[:, 0, :k]).sum(axis=1)
+    least = penalized.max() - 3 - _HEAT_MARGIN * problem.view.nobs
     maxima: list[Maximum] = []
     climbed: list[Floats] = []
-    for i in np.argsort(-scores, kind="stable"):
-        if scores[i] < least or len(climbed) == _FINALISTS:
+    for i in np.argsort(-penalized, kind="stable"):
+        if penalized[i] < least or len(climbed) == _FINALISTS:
             break
         if not any(_alike(ends[i], other, k, 0.2) for other in climbed):
             climbed.append(ends[i])
@@ -102,7 +102,7 @@ def _maxima(problem: Problem, guesses: Floats, maxiter: int) -> list[Maximum]:
             )
             if not any(_alike(climb.packed, m.climb.packed, k, 0.02) for m in maxima):
                 maxima.append(Maximum(climb, k))
-    return sorted(maxima, key=lambda maximum: -maximum.score)
+    return sorted(maxima, key=lambda maximum: -maximum.penalized_loglike)
 
 
 def _alike(first: Floats, second: Floats, k: int, tolerance: float) -> bool:

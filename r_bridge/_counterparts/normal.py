@@ -94,7 +94,7 @@ def _add_errors(job: Job, results: NormalMixtureResults, layout: Layout) -> None
 
 
 def _is_spike(results: NormalMixtureResults, run: Run) -> bool:
-    """Whether R's maximum is no better, once the charge on degenerate ones is paid."""
+    """Whether R's maximum is no better, once degenerate ones are penalized."""
     model, estimate = results.model, results._estimate
     entries = np.concatenate([run["weight"], run["mean"], run["sigma2"]])
     try:
@@ -103,9 +103,11 @@ def _is_spike(results: NormalMixtureResults, run: Run) -> bool:
         )
     except ValueError:  # a weight or a variance has vanished
         return True
-    charge, is_under_floor = (
-        other._estimate.charge,
+    penalty, is_under_floor = (
+        other._estimate.degeneracy_penalty,
         other.llf < run["objective"][0] - 0.01,
     )
-    is_no_better = other.llf - charge < results.llf - estimate.charge + LOGLIKE
-    return bool((charge > 0 or is_under_floor) and is_no_better)
+    is_no_better = (
+        other.llf - penalty < results.llf - estimate.degeneracy_penalty + LOGLIKE
+    )
+    return bool((penalty > 0 or is_under_floor) and is_no_better)

@@ -31,7 +31,7 @@ def test_starts_are_valid_and_mirror(constraint):
         assert (shared[:, 0] == shared[:, 1]).all()
 
 
-def test_best_hope_is_that_of_the_run_with_the_largest_deviance():
+def test_best_guess_is_that_of_the_run_with_the_largest_deviance():
     edges = np.r_[
         1.5 * X[0] - 0.5 * X[1], (X[1:] + X[:-1]) / 2, 1.5 * X[-1] - 0.5 * X[-2]
     ]
@@ -40,12 +40,14 @@ def test_best_hope_is_that_of_the_run_with_the_largest_deviance():
     for length in (1, 2, 3, 5, 8, 13, 21, 34, 55, 89):
         due = (below[length:] - below[:-length]).min()
         deviances.append(length * np.log(length / due) - (length - due))
-    _, hopes = offspring(PARENT, np.zeros(1), X, ONES, None)
-    assert hopes[np.isfinite(hopes)].max() == pytest.approx(3 * max(deviances) + 3)
+    _, optimistic = offspring(PARENT, np.zeros(1), X, ONES, None)
+    assert optimistic[np.isfinite(optimistic)].max() == pytest.approx(
+        3 * max(deviances) + 3
+    )
 
 
 @pytest.mark.parametrize(
-    ("weight", "sd", "charge", "credited_sd"),
+    ("weight", "sd", "penalty", "credited_sd"),
     [
         (0.3, 0.15, 0, 0.15),  # regular
         (0.3, 0.02, 2 * np.log(50), 0.02),  # narrow
@@ -55,13 +57,13 @@ def test_best_hope_is_that_of_the_run_with_the_largest_deviance():
         (0.01, 0.5, 2 * np.log(10), 0.5),  # on two values
     ],
 )
-def test_charges(weight, sd, charge, credited_sd):
+def test_degeneracy_penalties(weight, sd, penalty, credited_sd):
     climber = Climber(Likelihood(X, ONES, 2), Layout(2).slots, 1e-4, 1e-6, 10)
     mixture = np.array([[weight, 1 - weight], [X[90], 0], [sd, 1]])
-    score = Ranker(climber, 200, 1, 0.1).score(mixture, 0.0)
+    penalized = Ranker(climber, 200, 1, 0.1).penalized_loglike(mixture, 0.0)
     mixture[2, 0] = credited_sd
     credit = 0 if credited_sd == sd else twins.loglike(X, ONES, mixture)
-    assert score == pytest.approx(credit - charge)
+    assert penalized == pytest.approx(credit - penalty)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
