@@ -43,40 +43,40 @@ DISPATCH(split_counts,
          (counts, shares, size, to_law, to_rest, totals))
 
 /* The Pareto M step, in which `excess` is log(x / threshold). */
-INLINE void fit_pareto_loop(const double *restrict excess, const double *restrict held,
+INLINE void fit_pareto_loop(const double *restrict excess, const double *restrict counts,
                             ptrdiff_t size, double total, double max_shape,
                             double log_threshold, double *shape, double *restrict logs) {
     double sum = 0;
 #pragma omp simd reduction(+ : sum)
-    for (ptrdiff_t i = 0; i < size; i++) sum += held[i] * excess[i];
+    for (ptrdiff_t i = 0; i < size; i++) sum += counts[i] * excess[i];
     const double found = total < max_shape * sum ? total / sum : max_shape;
     const double top = vector_log(found) - log_threshold;
     for (ptrdiff_t i = 0; i < size; i++) logs[i] = top - (found + 1) * excess[i];
     *shape = found;
 }
 DISPATCH(fit_pareto,
-         (const double *excess, const double *held, ptrdiff_t size, double total,
+         (const double *excess, const double *counts, ptrdiff_t size, double total,
           double max_shape, double log_threshold, double *shape, double *logs),
-         (excess, held, size, total, max_shape, log_threshold, shape, logs))
+         (excess, counts, size, total, max_shape, log_threshold, shape, logs))
 
-/* Sums of u, u z and u z^2, weighted by `held`. u is 1, or if `heavy` the expected
+/* Sums of u, u z and u z^2, over weighted counts. u is 1, or if `heavy` the expected
    precision of a t(4) law. */
-INLINE void bell_sums_loop(const double *restrict x, const double *restrict held,
+INLINE void bell_sums_loop(const double *restrict x, const double *restrict counts,
                            ptrdiff_t size, double center, double inverse, int heavy,
                            double *sums) {
     double s0 = 0, s1 = 0, s2 = 0;
 #pragma omp simd reduction(+ : s0, s1, s2)
     for (ptrdiff_t i = 0; i < size; i++) {
         double z = (x[i] - center) * inverse;
-        double pull = held[i] * (heavy ? 5 / (4 + z * z) : 1.0);
+        double pull = counts[i] * (heavy ? 5 / (4 + z * z) : 1.0);
         s0 += pull, s1 += pull * z, s2 += pull * z * z;
     }
     sums[0] = s0, sums[1] = s1, sums[2] = s2;
 }
 DISPATCH(bell_sums,
-         (const double *x, const double *held, ptrdiff_t size, double center,
+         (const double *x, const double *counts, ptrdiff_t size, double center,
           double inverse, int heavy, double *sums),
-         (x, held, size, center, inverse, heavy, sums))
+         (x, counts, size, center, inverse, heavy, sums))
 
 INLINE void bell_logs_loop(const double *restrict x, ptrdiff_t size, double center,
                            double inverse, int heavy, double *restrict logs) {

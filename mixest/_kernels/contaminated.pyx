@@ -36,7 +36,7 @@ cdef extern from "contaminated.h" nogil:
     void fit_pareto(
         int path,
         const double* excess,
-        const double* held,
+        const double* weighted,
         Py_ssize_t size,
         double total,
         double max_shape,
@@ -47,7 +47,7 @@ cdef extern from "contaminated.h" nogil:
     void bell_sums(
         int path,
         const double* x,
-        const double* held,
+        const double* weighted,
         Py_ssize_t size,
         double center,
         double inverse,
@@ -104,8 +104,8 @@ cdef class Part:
     def log_densities(self):
         return np.array(self.logs)
 
-    cdef void refit(self, const double* held, double total) noexcept nogil:
-        """Raise the likelihood of the counts `held`, which sum to `total`."""
+    cdef void refit(self, const double* weighted, double total) noexcept nogil:
+        """Raise the likelihood of the counts `weighted`, which sum to `total`."""
 
     cdef void undo(self) noexcept nogil:
         """Forget the last refit, before another."""
@@ -135,11 +135,11 @@ cdef class Pareto(Part):
     def params(self):
         return self.threshold, self.shape
 
-    cdef void refit(self, const double* held, double total) noexcept nogil:
+    cdef void refit(self, const double* weighted, double total) noexcept nogil:
         fit_pareto(
             path(),
             &self.excess[0],
-            held + self.first,
+            weighted + self.first,
             self.excess.shape[0],
             total,
             self.max_shape,
@@ -174,13 +174,13 @@ cdef class Bell(Part):
             &self.logs[0],
         )
 
-    cdef void refit(self, const double* held, double total) noexcept nogil:
+    cdef void refit(self, const double* weighted, double total) noexcept nogil:
         cdef double sums[3]
         self.last_center, self.last_scale = self.center, self.scale
         bell_sums(
             path(),
             &self.points[0],
-            held,
+            weighted,
             self.points.shape[0],
             self.center,
             1 / self.scale,
@@ -220,15 +220,17 @@ cdef class Smoothed(Part):
         """The counts at the smoother's nodes, of which p is the kernel estimate."""
         return np.array(self.node_masses)
 
-    def slope(self, const double[::1] held):
-        """The derivative of held @ log N p in the centre, with p's shape fixed."""
-        if held.shape[0] != self.residuals.shape[0]:
+    def slope(self, const double[::1] weighted):
+        """The derivative of weighted @ log N p in the centre, with p's shape fixed."""
+        if weighted.shape[0] != self.residuals.shape[0]:
             raise ValueError("Expected one count for each point.")
-        return -self.smoother.slope(&self.node_logs[0], &self.residuals[0], &held[0])
+        return -self.smoother.slope(
+            &self.node_logs[0], &self.residuals[0], &weighted[0]
+        )
 
-    cdef void refit(self, const double* held, double total) noexcept nogil:
+    cdef void refit(self, const double* weighted, double total) noexcept nogil:
         cdef double* masses = &self.node_masses[0]
-        self.smoother.spread_into(held, masses)
+        self.smoother.spread_into(weighted, masses)
         self.smoother.smooth_log_density(masses, total, &self.node_logs[0])
         self.smoother.gather_into(&self.node_logs[0], &self.logs[0])
 
@@ -236,12 +238,12 @@ cdef class Smoothed(Part):
 cdef class _Step:
     cdef Part law, background
     cdef const double[::1] counts
-    cdef double[:, ::1] held
+    cdef double[:, ::1] weighted
     cdef double weight, nobs, work_done
 
     def __init__(self, Part law, Part background, const double[::1] counts):
         self.law, self.background, self.counts = law, background, counts
-        self.held = np.empty((2, counts.shape[0]))
+        self.weighted = np.empty((2, counts.shape[0]))
 
     cdef double take(self, const double* shares, double* after) except? -1 nogil:
         """Refit to `shares`, write the new ones, and return the log-likelihood."""
@@ -251,13 +253,19 @@ cdef class _Step:
         cdef double log_weights[2]
         cdef double loglike
         split_counts(
-            path(), counts, shares, size, &self.held[0, 0], &self.held[1, 0], totals
+            path(),
+            counts,
+            shares,
+            size,
+            &self.weighted[0, 0],
+            &self.weighted[1, 0],
+            totals,
         )
         self.nobs = totals[0] + totals[1]
         self.weight = max(totals[0] / self.nobs, LEAST_WEIGHT)
         log_weights[0], log_weights[1] = log(self.weight), log(totals[1] / self.nobs)
-        self.law.refit(&self.held[0, 0], totals[0])
-        self.background.refit(&self.held[1, 0], totals[1])
+        self.law.refit(&self.weighted[0, 0], totals[0])
+        self.background.refit(&self.weighted[1, 0], totals[1])
         share_out(
             path(),
             &self.law.logs[0],

@@ -132,16 +132,16 @@ INLINE void add_scores(ptrdiff_t rows, const double *restrict z,
 INLINE void add_moments_loop(const Block *block, int k, const double *terms,
                              const double *z, const double *r, double *moments) {
     const ptrdiff_t rows = rows_of(block);
-    double held[BLOCK_ROWS];
+    double weighted[BLOCK_ROWS];
     for (ptrdiff_t c = 0; c < k; c++) {
         const double *restrict rc = r + c * BLOCK_ROWS;
         add_scores(rows, z + c * BLOCK_ROWS, block->counts, rc,
                    moments + 5 * (c * k + c));
         if (c > 0)
-            for (ptrdiff_t i = 0; i < rows; i++) held[i] = block->counts[i] * rc[i];
+            for (ptrdiff_t i = 0; i < rows; i++) weighted[i] = block->counts[i] * rc[i];
         for (ptrdiff_t d = 0; d < c; d++) {
             ptrdiff_t narrow = terms[k + c] >= terms[k + d] ? c : d;
-            add_scores(rows, z + narrow * BLOCK_ROWS, held, r + d * BLOCK_ROWS,
+            add_scores(rows, z + narrow * BLOCK_ROWS, weighted, r + d * BLOCK_ROWS,
                        moments + 5 * (narrow * k + c + d - narrow));
         }
     }

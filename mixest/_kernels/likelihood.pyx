@@ -73,7 +73,7 @@ cdef class Likelihood(SumOverPoints):
     cdef int evaluate(self, const double* mixture) except -1 nogil:
         cdef Py_ssize_t c, k = self.k
         cdef double slopes[5]
-        cdef double sd, held, nobs = 0
+        cdef double sd, n_c, nobs = 0
         cdef size_t size = 3 * k * sizeof(double)
 
         # The covariance is wanted where the climb ended: do not pass twice.
@@ -88,11 +88,11 @@ cdef class Likelihood(SumOverPoints):
             to_hermite(&self.moments[c, c, 0], slopes)
             self.add_own_terms(c, sd, slopes)
             # The metric is the complete-data information, which EM implies.
-            held = max(slopes[0], EMPTY)
-            self.metric[c] = held
-            self.metric[k + c] = held / (sd * sd)
-            self.metric[2 * k + c] = 2 * held
-            nobs += held
+            n_c = max(slopes[0], EMPTY)
+            self.metric[c] = n_c
+            self.metric[k + c] = n_c / (sd * sd)
+            self.metric[2 * k + c] = 2 * n_c
+            nobs += n_c
         self.noise = 8 * DBL_EPSILON * (fabs(self.value) + nobs)
         return 0
 
@@ -172,25 +172,25 @@ cdef class Likelihood(SumOverPoints):
         """An EM step, means before variances. It is fast far from a maximum."""
         cdef Py_ssize_t c, d, k = self.k
         cdef const double* sds = mixture + 2 * k
-        cdef const double* held = gradient
+        cdef const double* sizes = gradient
         cdef double mass = 0, count = 0, top, bottom, move, longest = 0
 
         memcpy(target, mixture, 3 * k * sizeof(double))
         for c in range(k):
             if slots[c] >= 0:
                 mass += mixture[c]
-                count += max(held[c], EMPTY)
+                count += max(sizes[c], EMPTY)
 
         for c in range(k):
             if slots[c] >= 0:
-                target[c] = mass * max(held[c], EMPTY) / count
+                target[c] = mass * max(sizes[c], EMPTY) / count
                 longest = max(longest, target[c] / mixture[c] - 1)
             if slots[k + c] >= 0:
                 top = bottom = 0
                 for d in range(k):
                     if slots[k + d] == slots[k + c]:
                         top += gradient[k + d]
-                        bottom += held[d] / (sds[d] * sds[d])
+                        bottom += sizes[d] / (sds[d] * sds[d])
                 if bottom > 0:
                     target[k + c] += top / bottom
                     longest = max(longest, fabs(top / bottom) / sds[c])
@@ -201,9 +201,9 @@ cdef class Likelihood(SumOverPoints):
                 for d in range(k):
                     if slots[2 * k + d] == slots[2 * k + c]:
                         move = (target[k + d] - mixture[k + d]) / sds[d]
-                        top += gradient[2 * k + d] + held[d] * (1 + move * move)
+                        top += gradient[2 * k + d] + sizes[d] * (1 + move * move)
                         top -= 2 * move * sds[d] * gradient[k + d]
-                        bottom += held[d]
+                        bottom += sizes[d]
                 if bottom > 0:
                     move = sqrt(max(top / bottom, MAX_SHRINK))
                     target[2 * k + c] = max(sds[c] * move, floor)

@@ -141,7 +141,7 @@ cdef class PanelEM:
         cdef Py_ssize_t c, g, n, groups = self.cubics.shape[0]
         cdef double[:, ::1] rows = np.zeros((groups * GROUP, BLOCK_ROWS))
         cdef double* totals = &self.totals[part, 0]
-        cdef double held, work_done = 0
+        cdef double n_c, work_done = 0
         cdef Units units
         units.cells = &self.smoother.cells[0]
         units.fractions = &self.smoother.fractions[0]
@@ -154,11 +154,11 @@ cdef class PanelEM:
                 if self.classifies:
                     self._classify(units, start, rows, &totals[self.k])
                 for c in range(self.k):
-                    held = 0
+                    n_c = 0
                     for n in range(units.size):
                         rows[c, n] = self.shares[c, start + n]
-                        held += rows[c, n]
-                    totals[c] += held
+                        n_c += rows[c, n]
+                    totals[c] += n_c
                 for g in range(groups):
                     add_powers(
                         path(),

@@ -205,7 +205,7 @@ cdef class ScaleLikelihood(SumOverPoints):
         cdef int orders[4]
         cdef double units[4]
         cdef double slopes[5]
-        cdef double held, nobs = 0
+        cdef double n_c, nobs = 0
         orders[:] = [0, 0, 1, 2]
         self.gradient[:] = 0
         self.metric[:] = 0
@@ -214,11 +214,11 @@ cdef class ScaleLikelihood(SumOverPoints):
                 at[:] = [c, j, self.k + c, 2 * self.k + j]
                 units[:] = [1, 1, 1 / mixture[at[3]], 1]
                 to_hermite(&self.sums[c, j - self.split, 0], slopes)
-                held = max(slopes[0], EMPTY)
-                nobs += held
+                n_c = max(slopes[0], EMPTY)
+                nobs += n_c
                 for a in range(4):
                     self.gradient[at[a]] += units[a] * slopes[orders[a]]
-                    self.metric[at[a]] += held * units[a] * units[a] * (1 + (a == 3))
+                    self.metric[at[a]] += n_c * units[a] * units[a] * (1 + (a == 3))
                     for b in range(4):
                         self.curvature[at[a], at[b]] -= (
                             units[a] * units[b] * slopes[orders[a] + orders[b]]

@@ -34,19 +34,19 @@ def iterate(
     cdef double[::1] totals = np.empty(size)
     cdef Smoother smoother = Smoother(np.zeros(k * size), bandwidth)
     cdef double[::1] masses = np.empty(0), density = masses
-    cdef double held, pull, moment, largest, nobs = np.sum(counts), work_done = 0
+    cdef double n_c, pull, moment, largest, nobs = np.sum(counts), work_done = 0
 
     with nogil:
         while True:
             largest = 0
             for c in range(k):
-                held = pull = moment = 0
+                n_c = pull = moment = 0
                 for i in range(size):
-                    held += shares[c, i] * counts[i]
+                    n_c += shares[c, i] * counts[i]
                     pull += shares[c, i] * pulls[i]
                     moment += shares[c, i] * pulls[i] * points[i]
-                largest = max(largest, fabs(held / nobs - weights[c]))
-                weights[c] = held / nobs
+                largest = max(largest, fabs(n_c / nobs - weights[c]))
+                weights[c] = n_c / nobs
                 if pull > 0:
                     largest = max(largest, fabs(moment / pull - centers[c]) / unit)
                     centers[c] = moment / pull

@@ -40,9 +40,9 @@ INLINE void add_student_sums_loop(const Block *block, int k, const double *weigh
         double s0 = 0, s1 = 0, s2 = 0, s3 = 0;
 #pragma omp simd reduction(+ : s0, s1, s2, s3)
         for (ptrdiff_t i = 0; i < rows; i++) {
-            double z = (x[i] - location) * inverse, held = r[i] * total[i];
-            double pull = held * u[i];
-            s0 += held, s1 += pull, s2 += pull * z, s3 += pull * z * z;
+            double z = (x[i] - location) * inverse, weighted = r[i] * total[i];
+            double pull = weighted * u[i];
+            s0 += weighted, s1 += pull, s2 += pull * z, s3 += pull * z * z;
         }
         sums[4 * c] += s0, sums[4 * c + 1] += s1;
         sums[4 * c + 2] += s2, sums[4 * c + 3] += s3;

@@ -36,9 +36,9 @@ class Covariance:
 class Estimate:
     """Plain values in the data's units, from which results are built.
 
-    Without `errors`, a bootstrap supplies them on first use. The parameters in `held`
-    are fixed or on a bound, and the other errors take them as known.
-    `degeneracy_penalty` is the part of the log-likelihood that degeneracy gains.
+    Without `errors`, a bootstrap supplies them on first use. They take the parameters
+    in `fixed_or_bound` as known. `degeneracy_penalty` is the part of the log-likelihood
+    that is owed to degenerate components.
     """
 
     method: str
@@ -51,6 +51,6 @@ class Estimate:
     converged: bool
     retvals: dict[str, Any]
     notes: tuple[Note, ...]
-    held: frozenset[str] = frozenset()
+    fixed_or_bound: frozenset[str] = frozenset()
     degeneracy_penalty: float = 0.0
     settings: dict[str, Any] = field(default_factory=dict)

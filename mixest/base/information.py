@@ -75,13 +75,16 @@ def likelihood_covariance(
 
 
 def analytic_errors(
-    cov_type: str, cov: Floats, names: Sequence[str], held: Collection[str] = ()
+    cov_type: str,
+    cov: Floats,
+    names: Sequence[str],
+    fixed_or_bound: Collection[str] = (),
 ) -> Covariance:
-    """Blank the rows that are held or have no variance, and note the latter."""
+    """Blank the rows that are known or have no variance, and note the latter."""
     cov = 0.5 * cov + 0.5 * cov.T
-    is_held = np.array([name in held for name in names])
-    lost = ~((cov.diagonal() > 0) & (cov.diagonal() < np.inf) | is_held)
-    cov[is_held | lost] = cov[:, is_held | lost] = np.nan
+    is_known = np.array([name in fixed_or_bound for name in names])
+    lost = ~((cov.diagonal() > 0) & (cov.diagonal() < np.inf) | is_known)
+    cov[is_known | lost] = cov[:, is_known | lost] = np.nan
     lost_names = [name for name, flag in zip(names, lost, strict=True) if flag]
     notes = [*on_unidentified(lost_names), *on_vague_weights(names, cov.diagonal())]
     return Covariance(cov_type, cov, tuple(notes))

@@ -29,11 +29,11 @@ def on_convergence(
 
 
 def on_size(
-    component: int, held: float, least: int = _SMALL, of: str = "observations"
+    component: int, size: float, least: int = _SMALL, of: str = "observations"
 ) -> Iterator[Note]:
-    if held < least:
+    if size < least:
         yield Note(
-            f"Component {component} holds only {held:.1f} {of}, so its "
+            f"Component {component} holds only {size:.1f} {of}, so its "
             "standard errors and intervals are unreliable."
         )
 

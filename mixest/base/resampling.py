@@ -63,21 +63,20 @@ class BootstrapSpec:
         return Pooled((rounded, simulator(self.law, exact))) if exact else rounded
 
 
-def is_clear(lead: float, held: Floats) -> bool:
+def is_warm_start_ok(lead: float, component_sizes: Floats) -> bool:
     """Whether a resample will have its optimum close to this fit's.
 
-    `lead` is the fit's margin in log-likelihood over every other maximum, and `held`
-    the number of observations in each component.
+    `lead` is the fit's margin in log-likelihood over every other maximum.
     """
-    return bool(lead > 30 and held.min() > 15)
+    return bool(lead > 30 and component_sizes.min() > 15)
 
 
 def errors_from(
     draws: Draws, kind: str, names: Sequence[str], estimate: Estimate, nobs: int
 ) -> Covariance:
     cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
-    held = [name in estimate.held for name in names]
-    cov[held] = cov[:, held] = np.nan
+    known = [name in estimate.fixed_or_bound for name in names]
+    cov[known] = cov[:, known] = np.nan
     origin = Note(
         f"Standard errors and percentile intervals are from {len(draws.values):,} "
         f"{kind} bootstrap draws.",

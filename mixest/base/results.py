@@ -294,7 +294,7 @@ class MixtureResults(LinearInference):
         doubts = irregular.on_boundary(restrictions, values, bounded, advice)
         if doubts or not self._params_fix_components:
             return doubts
-        known = np.array([name in self._estimate.held for name in names])
+        known = np.array([name in self._estimate.fixed_or_bound for name in names])
         return irregular.on_equal_components(restrictions, values, known, advice)
 
     def _by_name(self, values: Floats) -> pd.Series:

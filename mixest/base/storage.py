@@ -81,7 +81,7 @@ def _encode_estimate(estimate: Estimate) -> dict[str, Any]:
         "converged": estimate.converged,
         "retvals": estimate.retvals,
         "notes": [[note.text, note.kind] for note in estimate.notes],
-        "held": sorted(estimate.held),
+        "held": sorted(estimate.fixed_or_bound),
         "charge": estimate.degeneracy_penalty,
         "settings": estimate.settings,
     }
@@ -99,7 +99,7 @@ def decode_estimate(stored: dict[str, Any]) -> Estimate:
         converged=stored["converged"],
         retvals=numeric(stored["retvals"]),
         notes=tuple(Note(*note) for note in stored["notes"]),
-        held=frozenset(stored["held"]),
+        fixed_or_bound=frozenset(stored["held"]),
         degeneracy_penalty=numeric(stored["charge"]),
         settings=numeric(stored["settings"]),
     )

@@ -26,10 +26,10 @@ def z_values(values: Floats, errors: Floats, bounded: Flags) -> Floats:
 def implied_last_weight(estimate: Estimate, errors: Covariance) -> Covariance:
     """`errors`, with a place for the weight that is 1 less the others."""
     last, names = estimate.weights.size - 1, estimate.names
-    free = is_weight(names) & [name not in estimate.held for name in names]
+    free = is_weight(names) & [name not in estimate.fixed_or_bound for name in names]
     row = -errors.cov[free].sum(axis=0)
     variance = -row[free].sum()
-    if f"weight[{last}]" in estimate.held or not variance > 0:
+    if f"weight[{last}]" in estimate.fixed_or_bound or not variance > 0:
         variance = np.nan
     cov = np.insert(errors.cov, last, row, axis=0)
     cov = np.insert(cov, last, np.insert(row, last, variance), axis=1)

@@ -17,7 +17,7 @@ class Contaminant(ABC):
 
     # The parameters that are reported, and those of them that the user has set.
     names: tuple[str, ...]
-    held: frozenset[str] = frozenset()
+    fixed_names: frozenset[str] = frozenset()
 
     @abstractmethod
     def part(self, points: Floats, params: Params) -> Part:

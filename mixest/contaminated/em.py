@@ -116,8 +116,8 @@ class Problem:
         """Rough fits across the middle of the background, and on past a rising end."""
         rough = replace(self, tol=max(self.tol, ROUGH))
         law = self.law.part(fit.view.points, fit.law)
-        held, shares = fit.held, np.maximum(fit.shares, _LEAST_SHARE)
-        ranks = (np.cumsum(held) - 0.5 * held) / held.sum()
+        counts, shares = fit.weighted_counts, np.maximum(fit.shares, _LEAST_SHARE)
+        ranks = (np.cumsum(counts) - 0.5 * counts) / counts.sum()
         low, high = np.interp([0.15, 0.85], ranks, fit.view.points)
         step = max((high - low) / (size - 1), 0.1 * self.bandwidth)
 
@@ -179,4 +179,4 @@ class Problem:
 def center_slope(fit: Fit) -> float:
     """The profile's derivative. At a maximum over the rest, the rest may be held."""
     assert isinstance(fit.background, Smoothed)
-    return fit.background.slope(fit.held)
+    return fit.background.slope(fit.weighted_counts)

@@ -157,8 +157,8 @@ class ScipyComponent(Contaminant):
         try:
             with _scipy_quietened():
                 given = zip(keys, (self.given - shifts) / units, self.free, strict=True)
-                held = {key: value for key, value, is_free in given if not is_free}
-                found = self.family.fit((values - shifts[-2]) / units[-2], **held)
+                known = {key: value for key, value, is_free in given if not is_free}
+                found = self.family.fit((values - shifts[-2]) / units[-2], **known)
         except (ValueError, RuntimeError, ArithmeticError):
             return None
         return tuple(np.where(self.free, shifts + units * found, self.given))

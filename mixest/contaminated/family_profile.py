@@ -73,7 +73,7 @@ class FamilyProfile:
         with np.errstate(invalid="ignore"):
             scores = (logs[: self.size] - logs[self.size :]) / (2 * _DIFFERENCE)
         scores = np.where(np.isfinite(scores), scores, 0)
-        gradient = scores @ (fit.view.counts - fit.held)[mine]
+        gradient = scores @ (fit.view.counts - fit.weighted_counts)[mine]
         if self.problem.is_smoothed:
             gradient = np.append(gradient, self.center_unit * center_slope(fit))
         return (self.start.loglike - fit.loglike) / self.nobs, -gradient / self.nobs

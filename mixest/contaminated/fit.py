@@ -72,7 +72,7 @@ class Fit:
         return float(self.trace[-1])
 
     @property
-    def held(self) -> Floats:
+    def weighted_counts(self) -> Floats:
         """The counts that belong to the background."""
         return self.view.counts * self.shares
 
@@ -81,9 +81,9 @@ class Fit:
         """The background's median distance from its centre."""
         distances = np.abs(self.view.points - self.center)
         order = distances.argsort()
-        held = self.held[order]
-        ranks = np.cumsum(held) - 0.5 * held
-        return float(np.interp(0.5 * held.sum(), ranks, distances[order]))
+        counts = self.weighted_counts[order]
+        ranks = np.cumsum(counts) - 0.5 * counts
+        return float(np.interp(0.5 * counts.sum(), ranks, distances[order]))
 
     @property
     def scale(self) -> float:
@@ -94,8 +94,8 @@ class Fit:
     @property
     def sd(self) -> float:
         """The background's root mean squared distance from its centre."""
-        held = self.held
-        return math.sqrt(held @ (self.view.points - self.center) ** 2 / held.sum())
+        counts = self.weighted_counts
+        return math.sqrt(counts @ (self.view.points - self.center) ** 2 / counts.sum())
 
     def log_background(self, points: Floats) -> Floats:
         logs = self.background.log_densities

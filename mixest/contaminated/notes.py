@@ -198,7 +198,7 @@ def _on_identification(
 ) -> Iterator[Note]:
     low, high = law.dist(fit.law).ppf([0.25, 0.75])
     overlap = np.average(
-        (low < fit.view.points) & (fit.view.points < high), weights=fit.held
+        (low < fit.view.points) & (fit.view.points < high), weights=fit.weighted_counts
     )
     twins = [f for f in others if fit.loglike - f.loglike < CLOSE and is_leaner(fit, f)]
     if overlap > _OVERLAP or low < fit.center < high:

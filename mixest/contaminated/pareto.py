@@ -42,7 +42,7 @@ class ParetoLaw(Contaminant):
         self.center, self.scale = sample.center, sample.scale
         self.origin = self._standard(0)
         self.given = None if threshold is None else self._standard(threshold)
-        self.held = frozenset(() if threshold is None else ["threshold"])
+        self.fixed_names = frozenset(() if threshold is None else ["threshold"])
 
         points, counts = sample.tally.points, sample.tally.counts
         if self.given is not None and self.given - self.origin < 1e-100:

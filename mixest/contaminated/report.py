@@ -48,11 +48,13 @@ def estimate(
 ) -> Estimate:
     problem, fit = solution.problem, solution.maxima[0]
     names, shift = param_names(law, options.method), sample.log_jacobian
-    held, remarks = law.held | law.on_bounds(fit.law), list(remarks)
+    fixed_or_bound, remarks = law.fixed_names | law.on_bounds(fit.law), list(remarks)
     if _rests_on_floor(problem, fit):
-        held, remarks = held | {"sigma2"}, [notes.on_floor(), *remarks]
+        fixed_or_bound |= {"sigma2"}
+        remarks.insert(0, notes.on_floor())
     if fit.weight * sample.nobs < _NOTHING:
-        held, remarks = held | {"weight[0]"}, [notes.on_vanishing(), *remarks]
+        fixed_or_bound |= {"weight[0]"}
+        remarks.insert(0, notes.on_vanishing())
     no_errors = Covariance("none", np.full((len(names),) * 2, np.nan))
     return Estimate(
         method=options.method,
@@ -60,7 +62,7 @@ def estimate(
         params=params_of(sample, law, fit),
         weights=np.array([fit.weight, 1 - fit.weight]),
         errors=no_errors if options.cov_type == "none" else None,
-        df_model=math.nan if problem.is_smoothed else len(names) - len(law.held),
+        df_model=math.nan if problem.is_smoothed else len(names) - len(law.fixed_names),
         objective=fit.loglike + shift,
         converged=fit.converged,
         retvals={
@@ -73,7 +75,7 @@ def estimate(
             *remarks,
             *notes.on_data(sample, fit),
         ),
-        held=held,
+        fixed_or_bound=fixed_or_bound,
         settings={
             "bandwidth": problem.bandwidth * sample.scale,
             "background": background_of(fit),

@@ -95,7 +95,7 @@ class ContaminatedMixtureResults(MixtureResults):
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         errors = super()._bootstrap_errors(kind, plan)
         changes = [STRETCHED] if self.method == "smoothed" else []
-        if "threshold" in set(self._estimate.names) - self._estimate.held:
+        if "threshold" in set(self._estimate.names) - self._estimate.fixed_or_bound:
             changes.append("The threshold's interval is from its likelihood instead.")
         remarks = [Note(" ".join(changes), "remark")] if changes else []
         return replace(errors, notes=(*errors.notes, *remarks))
@@ -239,7 +239,7 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
         from mixest.plotting.profiles import plot_profile
 
         panels = super()._extra_panels()
-        if "threshold" not in self._estimate.held:
+        if "threshold" not in self._estimate.fixed_or_bound:
             thresholds, loglikes = self._threshold_profile.outline()
             panels["Profile of the threshold"] = partial(
                 plot_profile,

@@ -174,7 +174,7 @@ def _is_likelier(tally: Tally, law: Contaminant, pilot: Fit, smoothed: Fit) -> b
         return tally.counts @ logsumexp([parametric, background], axis=0, b=weights)
 
     # A spike on one tied value has any likelihood, so it displaces no real background.
-    is_spike = pilot.held.max() > 0.5 * pilot.held.sum()
+    is_spike = pilot.weighted_counts.max() > 0.5 * pilot.weighted_counts.sum()
     if is_spike and not adds_little(law, smoothed):
         return False
     bell = Bell(tally.points, pilot.center, pilot.scale, 0, heavy=True).log_densities

@@ -11,7 +11,7 @@ from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
 from mixest.base.information import likelihood_covariance
 from mixest.base.notes import on_rivals
-from mixest.base.resampling import is_clear
+from mixest.base.resampling import is_warm_start_ok
 from mixest.base.sample import Sample
 from mixest.inference.samples import SampleBatch
 from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
@@ -26,8 +26,8 @@ from mixest.normal.search import Floor, LikelihoodProblem
 class Solution:
     """An estimator's answer, in standard units but for the objective's values.
 
-    `covariance` takes the free directions, and gives that of all 3k entries. If the
-    fit is `clear`, a refit need only climb from it.
+    `covariance` takes the free directions, and gives that of all 3k entries. If
+    `warm_start_ok`, a refit need only climb from this fit.
     """
 
     mixture: Floats
@@ -37,7 +37,7 @@ class Solution:
     trace: Floats
     optima: dict[str, Floats]
     notes: list[Note]
-    clear: bool
+    warm_start_ok: bool
     degeneracy_penalty: float = 0.0
     tuning: dict[str, Any] = field(default_factory=dict)
 
@@ -61,12 +61,14 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
         remarks = remarks or [*on_rivals(fit.trace[-1], fit.rivals())]
         remarks += notes.on_nesting(fit.trace[-1], fit.unrestricted)
         remarks += on_passed_over(search, layout, options, fit.trace[-1])
-        clear = is_clear(min(search.lead, fit.lead), sample.nobs * fit.mixture[0])
+        warm_start_ok = is_warm_start_ok(
+            min(search.lead, fit.lead), sample.nobs * fit.mixture[0]
+        )
     else:
         problem = LikelihoodProblem(sample.tally, layout, Floor.of(sample))
         starts, optimistic = options.start[None], np.zeros(1)
         fit = mle.finish(problem, starts, optimistic, options.tol, options.maxiter)
-        remarks, clear = [], True
+        remarks, warm_start_ok = [], True
 
     likelihood, shift = fit.problem.likelihood, sample.log_jacobian
     return Solution(
@@ -86,7 +88,7 @@ def _by_likelihood(sample: Sample, layout: Layout, options: Options) -> Solution
             "degenerate_optima": fit.rivals(degenerate=True) + shift,
         },
         notes=[*remarks, *notes.on_outliers(sample, fit.mixture, layout)],
-        clear=clear,
+        warm_start_ok=warm_start_ok,
         degeneracy_penalty=float(fit.trace[-1] - fit.penalized_loglike),
     )
 
@@ -152,7 +154,7 @@ def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
         trace=np.zeros(1),
         optima={"optima": np.zeros(1)},
         notes=[*notes.on_order(search, layout)],
-        clear=False,
+        warm_start_ok=False,
     )
 
 
@@ -162,11 +164,13 @@ def _least_distance(
     variance: Callable[[Floats], Floats],
     unit: float,
 ) -> Solution:
-    remarks, clear = [], True
+    remarks, warm_start_ok = [], True
     if descent.start is None:
         remarks = [*notes.on_order(descent.coarse, descent.layout)]
-        clear = is_clear(descent.coarse.lead, descent.sample.nobs * minimum.mixture[0])
-        clear &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
+        warm_start_ok = is_warm_start_ok(
+            descent.coarse.lead, descent.sample.nobs * minimum.mixture[0]
+        )
+        warm_start_ok &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
     return Solution(
         mixture=minimum.mixture,
         on_floor=minimum.on_floor,
@@ -175,7 +179,7 @@ def _least_distance(
         trace=unit * minimum.trace,
         optima={"optima": unit * np.concatenate([minimum.trace[-1:], minimum.rivals])},
         notes=remarks,
-        clear=clear,
+        warm_start_ok=warm_start_ok,
     )
 
 

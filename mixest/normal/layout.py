@@ -76,12 +76,12 @@ class Layout:
             basis = np.delete(basis, n_weights - 1, axis=1)
         return basis
 
-    def holding(self, on_floor: Flags) -> "Layout":
+    def with_floors(self, on_floor: Flags) -> "Layout":
         """This layout, with the flagged components' variances no longer free."""
         if not on_floor.any():
             return self
-        held = {self.entries[2 * self.k + i]: np.nan for i in np.flatnonzero(on_floor)}
-        return Layout(self.k, self.constraint, {**self.fixed, **held})
+        bound = {self.entries[2 * self.k + i]: np.nan for i in np.flatnonzero(on_floor)}
+        return Layout(self.k, self.constraint, {**self.fixed, **bound})
 
     def expand(self, params: Any, argument: str) -> Floats:
         """Check a user's ``params``, and return them as `rows` does."""

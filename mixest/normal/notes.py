@@ -43,10 +43,10 @@ def on_components(
     if shared and on_floor.any():
         yield _floor_note("sigma2", mixture[2, 0], sample, method)
     for i, weight in enumerate(mixture[0]):
-        held = weight * sample.nobs
+        size = weight * sample.nobs
         value, count = nearest_value(sample, _heart(sample, mixture, i, layout))
         rests = on_floor[i] and not shared
-        if count == 1 and 0.5 < held < (2.5 if rests else 1.5):
+        if count == 1 and 0.5 < size < (2.5 if rests else 1.5):
             consequence = (
                 f"sigma2[{i}] is on its floor and has no standard error, that of its "
                 "mean is meaningless, and the log-likelihood depends on the floor"
@@ -63,12 +63,12 @@ def on_components(
             )
         elif rests:
             note = _floor_note(f"sigma2[{i}]", mixture[2, i], sample, method)
-            if count > 0.5 * held:
+            if count > 0.5 * size:
                 mass = f" Component {i} may be a point mass at {value:.6g}."
                 note = Note(note.text + mass)
             yield note
         elif layout.k > 1:
-            yield from on_size(i, held)
+            yield from on_size(i, size)
             yield from _on_heaping(sample, mixture, i)
 
 
@@ -91,10 +91,10 @@ def _on_heaping(sample: Sample, mixture: Floats, i: int) -> Iterator[Note]:
     is_exact = np.isin(points, sample.rounding.strays) | (not sample.rounding)
     heaps = np.flatnonzero(is_exact & (counts >= _HEAP))
     z = (points[heaps, None] - means) / sds
-    held = counts[heaps] * softmax(np.log(weights / sds) - 0.5 * z * z, axis=1)[:, i]
+    taken = counts[heaps] * softmax(np.log(weights / sds) - 0.5 * z * z, axis=1)[:, i]
     share = 0.25 if 10 * sds[i] < sds.max() else 0.5
-    if held.max(initial=0) >= share * weights[i] * sample.nobs:
-        heap = heaps[held.argmax()]
+    if taken.max(initial=0) >= share * weights[i] * sample.nobs:
+        heap = heaps[taken.argmax()]
         is_limit = heap in (0, points.size - 1) and is_censored(sample, -bool(heap))
         advice = " If that is rounding, give the model its typical step as resolution."
         text = f"rests on heaped values: {tie_in_words(sample, points[heap])}."
@@ -102,24 +102,24 @@ def _on_heaping(sample: Sample, mixture: Floats, i: int) -> Iterator[Note]:
 
 
 def on_rounding(
-    sample: Sample, mixture: Floats, holding: Layout, errors: Covariance | None
+    sample: Sample, mixture: Floats, bounded: Layout, errors: Covariance | None
 ) -> Iterator[Note]:
     """Variances that rounding inflates by a good part of their standard errors."""
     if not sample.rounding:
         return
-    weights, k = mixture[0], holding.k
+    weights, k = mixture[0], bounded.k
     added = sheppard.inflation(sample, mixture) * sample.scale**2
     bse = sheppard.labelled_errors(sample, mixture) * sample.scale**2
-    if holding.constraint == "equal_variances":
+    if bounded.constraint == "equal_variances":
         added, bse = np.full(k, weights @ added), bse * np.sqrt(weights)
-    names = holding.entries[2 * k :]
+    names = bounded.entries[2 * k :]
     if errors is not None:
-        rows = [holding.names.index(name) for name in names]
+        rows = [bounded.names.index(name) for name in names]
         bse = np.fmax(bse, np.sqrt(errors.cov.diagonal()[rows]))
     inflated = {
         name: f"{name} by about {excess:.2g} ({excess / error:.1f} standard errors)"
         for name, excess, error in zip(names, added, bse, strict=True)
-        if name not in holding.fixed and sheppard.is_material(excess, error)
+        if name not in bounded.fixed and sheppard.is_material(excess, error)
     }
     if inflated:
         sequel = (
@@ -141,8 +141,8 @@ def on_outliers(sample: Sample, mixture: Floats, layout: Layout) -> Iterator[Not
     for end in (0, -1):
         z = (sample.tally.points[end] - means) / sds
         i = int(np.argmax(np.log(weights / sds) - 0.5 * z * z))
-        held = sample.nobs * (1 if shared else weights[i])
-        if z[i] ** 2 > max(0.5 * held, 4) and layout.slots[2, i] >= 0:
+        size = sample.nobs * (1 if shared else weights[i])
+        if z[i] ** 2 > max(0.5 * size, 4) and layout.slots[2, i] >= 0:
             value = sample.in_data_units(sample.tally.points[end])
             yield Note(
                 f"Most of {layout.entries[2 * layout.k + i]} rests on one observation, "

@@ -66,7 +66,7 @@ def _unrounded_law(
     weights, means, sds = mixture.copy()
     if estimate.method == "mle" and not rounding:
         # A component on its floor is a point mass, with exact ties.
-        on_floor = estimate.held - layout.fixed.keys()
+        on_floor = estimate.fixed_or_bound - layout.fixed.keys()
         sds[[name in on_floor for name in layout.entries[2 * layout.k :]]] = (
             POINT_MASS_SD
         )

@@ -18,15 +18,15 @@ from mixest.normal.options import Options
 def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
     solution = solve(sample, layout, options)
     mixture, method = solution.mixture, options.method
-    holding = layout.holding(solution.on_floor)
-    errors = _errors(solution, holding, sample, options)
+    bounded = layout.with_floors(solution.on_floor)
+    errors = _errors(solution, bounded, sample, options)
     remedy = "fewer components" + " or a smaller decay" * (method == "cecf")
     remarks = [
         *on_convergence(solution.converged, options.maxiter, remedy),
         *on_censoring(sample),
         *notes.on_components(sample, mixture, solution.on_floor, layout, method),
         *solution.notes,
-        *notes.on_rounding(sample, mixture, holding, errors),
+        *notes.on_rounding(sample, mixture, bounded, errors),
         *on_ends(sample, mixture),
         *notes.on_layout(layout, mixture),
     ]
@@ -45,32 +45,32 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
             **solution.optima,
         },
         notes=tuple(remarks),
-        held=frozenset(holding.fixed),
+        fixed_or_bound=frozenset(bounded.fixed),
         degeneracy_penalty=solution.degeneracy_penalty,
         settings={
             "fixed": dict(layout.fixed),
             "maxiter": options.maxiter,
             "tol": options.tol,
-            "clear": solution.clear,
+            "clear": solution.warm_start_ok,
             **solution.tuning,
         },
     )
 
 
 def _errors(
-    solution: Solution, holding: Layout, sample: Sample, options: Options
+    solution: Solution, bounded: Layout, sample: Sample, options: Options
 ) -> Covariance | None:
     cov_type = options.cov_type
     if cov_type == "bootstrap":
         return None
-    if cov_type == "none" or not holding.df:
-        return Covariance(cov_type, np.full((len(holding.names),) * 2, np.nan))
+    if cov_type == "none" or not bounded.df:
+        return Covariance(cov_type, np.full((len(bounded.names),) * 2, np.nan))
 
-    units, rows = entry_units(holding.k, sample.scale), holding.positions
-    cov = solution.covariance(holding.directions)
+    units, rows = entry_units(bounded.k, sample.scale), bounded.positions
+    cov = solution.covariance(bounded.directions)
     with np.errstate(over="ignore"):  # so large an error counts as none
         cov = (cov * units * units[:, None])[rows][:, rows]
-    errors = analytic_errors(cov_type, cov, holding.names, holding.fixed)
+    errors = analytic_errors(cov_type, cov, bounded.names, bounded.fixed)
     if options.method in ("mgf", "moments"):  # their intervals are wide enough
         return errors
     weights = solution.mixture[0, :-1]

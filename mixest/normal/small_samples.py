@@ -24,8 +24,8 @@ def effective_sizes(
     for i, weight in enumerate(estimate.weights):
         variance = "sigma2" if "sigma2" in names else f"sigma2[{i}]"
         place = names.index(variance)
-        held = nobs if variance == "sigma2" else nobs * weight
-        if held < _ENOUGH and (spread := errors.cov[place, place]) > 0:
+        component_size = nobs if variance == "sigma2" else nobs * weight
+        if component_size < _ENOUGH and (spread := errors.cov[place, place]) > 0:
             size = max(2 * estimate.params[place] ** 2 / spread, _LEAST_SIZE)
             sizes |= {name: size for name in (f"mean[{i}]", variance) if name in names}
     return sizes

@@ -59,8 +59,8 @@ def estimate(
     )
     params = all_params(sample, fit)
     params[2 * k :][fit.variances < 0] = np.nan
-    held = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
-    held |= {"weight[0]"} if k == 1 else set()
+    fixed_or_bound = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
+    fixed_or_bound |= {"weight[0]"} if k == 1 else set()
     settings: dict[str, Any]
     if isinstance(fit, SmoothedFit):
         settings = {"bandwidth": fit.bandwidth, "posterior": fit.posterior}
@@ -75,7 +75,7 @@ def estimate(
         names=tuple(param_names(k)),
         params=np.delete(params, k - 1),
         weights=fit.weights,
-        errors=_errors(sample, fit, cov_type, held),
+        errors=_errors(sample, fit, cov_type, fixed_or_bound),
         df_model=math.nan,
         objective=float(fit.trace[-1]),
         converged=fit.converged,
@@ -91,13 +91,13 @@ def estimate(
             *notes.on_outliers(fit.panel),
             *remarks,
         ),
-        held=frozenset(held),
+        fixed_or_bound=frozenset(fixed_or_bound),
         settings={**settings, "maxiter": options.maxiter, "tol": options.tol},
     )
 
 
 def _errors(
-    sample: Sample, fit: PanelFit, cov_type: str, held: set[str]
+    sample: Sample, fit: PanelFit, cov_type: str, fixed_or_bound: set[str]
 ) -> Covariance | None:
     k = fit.weights.size
     if cov_type == "bootstrap":
@@ -110,5 +110,7 @@ def _errors(
     units = np.repeat([1, sample.scale, sample.scale**2], k)
     cov = covariance_of_mean(influence.on_params(fit))
     caveat = notes.on_precision(fit.variances, np.sqrt(cov.diagonal()[2 * k :]))
-    errors = analytic_errors(cov_type, cov * units * units[:, None], all_names(k), held)
+    errors = analytic_errors(
+        cov_type, cov * units * units[:, None], all_names(k), fixed_or_bound
+    )
     return without_last_weight(replace(errors, notes=(*errors.notes, *caveat)), k)

@@ -69,8 +69,8 @@ class SmoothedFit(PanelFit):
 
     def relative_densities(self, places: Floats) -> Floats:
         scores, densities, _ = self._tables
-        held = self.posterior @ self.panel.units.lengths
-        ratios = densities / (held @ densities / held.sum())
+        component_sizes = self.posterior @ self.panel.units.lengths
+        ratios = densities / (component_sizes @ densities / component_sizes.sum())
         return np.array([np.interp(ndtri(places), scores, row) for row in ratios])
 
     def evidence(self, panel: Panel) -> Floats:

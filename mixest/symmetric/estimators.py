@@ -11,7 +11,7 @@ from mixest._typing import Floats
 from mixest.base.binning import resolutions
 from mixest.base.estimate import Note
 from mixest.base.notes import on_rivals
-from mixest.base.resampling import is_clear
+from mixest.base.resampling import is_warm_start_ok
 from mixest.base.sample import Sample, Tally
 from mixest.symmetric import kernel, notes, scale_mixture
 from mixest.symmetric.cnm import Problem
@@ -24,13 +24,13 @@ VIEW_SIZE = 256
 
 @dataclass(frozen=True)
 class Solution:
-    """If the fit is `clear`, a refit need only climb from it. Notes may be lazy."""
+    """If `warm_start_ok`, a refit need only climb from the fit. Notes may be lazy."""
 
     fit: SymmetricFit
     tuning: float
     converged: bool
     iterations: int
-    clear: bool
+    warm_start_ok: bool
     notes: Iterable[Note]
     trace: Floats = field(default_factory=lambda: np.empty(0))
     optima: Floats = field(default_factory=lambda: np.empty(0))
@@ -81,7 +81,7 @@ def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
     )
     fit = best.fit
     rivals = np.array([other.loglike for other in orders[-1][1:]] if orders else [])
-    clear = not orders or is_clear(
+    warm_start_ok = not orders or is_warm_start_ok(
         scale_mixture.lead(orders), sample.nobs * fit.weights
     )
 
@@ -98,7 +98,7 @@ def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
         tuning=min_scale,
         converged=best.climb.converged,
         iterations=best.climb.trace.size - 1,
-        clear=clear,
+        warm_start_ok=warm_start_ok,
         notes=remarks(),
         trace=best.climb.trace,
         optima=np.append(best.loglike, rivals),
@@ -133,6 +133,6 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
         tuning=bandwidth,
         converged=result.converged,
         iterations=result.iterations,
-        clear=options.start is not None,
+        warm_start_ok=options.start is not None,
         notes=remarks(),
     )

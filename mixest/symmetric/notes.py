@@ -40,12 +40,12 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
     for i, (weight, location) in enumerate(
         zip(fit.weights, fit.locations, strict=True)
     ):
-        held = weight * sample.nobs
+        size = weight * sample.nobs
         value, count = nearest_value(sample, location)
-        if count == 1 and 0.5 < held < 1.5:
+        if count == 1 and 0.5 < size < 1.5:
             yield on_lone_value(i, value)
         elif k > 1:
-            yield from on_size(i, held)
+            yield from on_size(i, size)
 
     if not sample.step and (heap := largest_heap(sample)):
         yield Note(
@@ -54,10 +54,10 @@ def on_components(fit: SymmetricFit, sample: Sample) -> Iterator[Note]:
         )
 
 
-def on_coverage(held: Floats) -> Iterator[Note]:
-    if covers := [text for most, text in _COVERAGES.items() if held.min() < most]:
+def on_coverage(sizes: Floats) -> Iterator[Note]:
+    if covers := [text for most, text in _COVERAGES.items() if sizes.min() < most]:
         yield Note(
-            f"With only {plural(held.min(), 'observation')} at a location, the "
+            f"With only {plural(sizes.min(), 'observation')} at a location, the "
             f"locations' 95% intervals may cover only about {covers[0]} of the time.",
             "remark",
         )

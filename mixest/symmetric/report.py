@@ -50,7 +50,7 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate:
             "max_gradient": solution.max_gradient,
             "maxiter": options.maxiter,
             "tol": options.tol,
-            "clear": solution.clear,
+            "clear": solution.warm_start_ok,
         },
     )
 

@@ -24,11 +24,12 @@ def job_for_pareto(results: ParetoMixtureResults) -> Job:
     job = job_with_statistics(
         results, normals_of(results.components[1]), has_pareto=True
     )
-    (weight, threshold, shape, *_), held = results.params, results._estimate.held
+    weight, threshold, shape, *_ = results.params
+    fixed_or_bound = results._estimate.fixed_or_bound
     job.add(weight=weight, threshold=threshold, shape=shape)
     if results.method == "smoothed":
         job.gaps.append('R has no counterpart to method="smoothed", only to "normal".')
-    elif "sigma2" in held:
+    elif "sigma2" in fixed_or_bound:
         job.gaps.append(
             "The variance rests on a floor, which R's estimator does not have."
         )
@@ -36,7 +37,7 @@ def job_for_pareto(results: ParetoMixtureResults) -> Job:
         tally = results._problem.tally
         job.data["y"] = results.model._sample.in_data_units(tally.points)
         job.data["counts"] = np.array(tally.counts)
-        job.add("pareto_normal", is_given="threshold" in held)
+        job.add("pareto_normal", is_given="threshold" in fixed_or_bound)
         objective = Objective("objective", results.objective, LOGLIKE)
         job.expected["optim"] = Estimates.of(results).within(
             STOPPING, "same", objective

@@ -23,7 +23,7 @@ def job_for(results: NormalMixtureResults) -> Job:
     layout = results.model._layout.fixing(results._estimate.settings["fixed"])
     if results.method not in ("mle", "cecf"):
         job.gaps.append(f'R has no counterpart to method="{results.method}".')
-    elif results._estimate.held - set(layout.fixed):
+    elif results._estimate.fixed_or_bound - set(layout.fixed):
         job.gaps.append(
             "A variance rests on a floor, which R's estimators do not have."
         )
