@@ -7,8 +7,8 @@ R_EXTRA := $(shell Rscript -e 'cat(if (getRversion() < "4.5") "r-legacy" else "r
 PAPERS := xu_knight klar_meintanis xiang_yao_seo huang_wang_wang_jin \
 	bonhomme_jochmans_robin
 
-.PHONY: demo test lint docs figures bench replicate calibrate robustness real-data \
-	sanitize installs lowest clean
+.PHONY: demo test constants lint docs figures bench replicate calibrate robustness \
+	real-data sanitize installs lowest clean
 
 demo: $(VENV)/.built
 	$(BIN)/mixest demo
@@ -16,6 +16,9 @@ demo: $(VENV)/.built
 # A worker for each core, and so one thread each.
 test: $(VENV)/.built $(addprefix $(VENV)/.,$(R_EXTRA))
 	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto --dist loadfile $(ARGS)
+
+constants: $(VENV)/.built
+	OMP_NUM_THREADS=1 $(BIN)/pytest -n auto -m pins --alter-constants $(ARGS)
 
 lint: $(VENV)/.built $(VENV)/.lint
 	$(BIN)/ruff check .

@@ -1,6 +1,8 @@
 """Set-up shared by the tests and by the examples in the docs and docstrings."""
 
 import os
+import pkgutil
+import sys
 from functools import cache
 
 import matplotlib
@@ -33,6 +35,41 @@ def _close_figures():
     plt.close("all")
 
 
+def pytest_addoption(parser):
+    parser.addoption(
+        "--alter-constants",
+        action="store_true",
+        help="give each constant that a test pins its other values; the test must fail",
+    )
+
+
+def pytest_generate_tests(metafunc):
+    marks = list(metafunc.definition.iter_markers("pins"))
+    if marks and metafunc.config.getoption("--alter-constants"):
+        must_fail = pytest.mark.xfail(strict=True)
+        changes = [
+            pytest.param((path, value), id=f"{path}={value}", marks=must_fail)
+            for path, *values in (mark.args for mark in marks)
+            for value in values
+        ]
+        metafunc.parametrize("_altered_constant", changes, indirect=True)
+
+
+@pytest.fixture(autouse=True)
+def _altered_constant(request, monkeypatch):
+    """In its own module, and wherever it was imported."""
+    if not hasattr(request, "param"):
+        return
+    path, value = request.param
+    home, _, name = f"mixest.{path}".rpartition(".")
+    original = getattr(sys.modules[home], name)
+    monkeypatch.setattr(sys.modules[home], name, value)
+    for other, module in list(sys.modules.items()):
+        is_ours = other.startswith("mixest.") and not name.startswith("_")
+        if is_ours and vars(module).get(name) is original:
+            monkeypatch.setattr(module, name, value)
+
+
 @cache
 def _missing_r():
     """What to install, or nothing if R is ready."""
@@ -47,6 +84,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(("r_bridge/", "docs/r.md")):
             item.add_marker("r")
+        for mark in item.iter_markers("pins"):
+            # A misspelt constant would otherwise count as a failure that was wanted.
+            pkgutil.resolve_name(f"mixest.{mark.args[0]}")
 
 
 def pytest_runtest_setup(item):
