@@ -209,15 +209,3 @@ def listed(value: Any) -> Any:
 def plural(count: SupportsFloat, noun: str) -> str:
     """'1 value', '2,000 values'."""
     return f"{float(count):,.0f} {noun}{'' if count == 1 else 's'}"
-
-
-def check_shrinkage(bandwidth: object) -> float:
-    """The factor on the default bandwidth, which is a half for "undersmooth"."""
-    if not isinstance(bandwidth, str):
-        return 1.0
-    if bandwidth != "undersmooth":
-        raise ValueError(
-            f"bandwidth is {bandwidth!r}; give a number, 'undersmooth', or None for "
-            "Silverman's rule."
-        )
-    return 0.5

@@ -13,8 +13,8 @@ from mixest._checks import (
     check_maxiter,
     check_omitted,
     check_positive,
-    check_shrinkage,
 )
+from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.fit import Start
@@ -22,15 +22,12 @@ from mixest.contaminated.fit import Start
 
 @dataclass(frozen=True)
 class Options:
-    """`shrinkage` multiplies the rule's bandwidth, which is used if none is given."""
-
     method: str
     cov_type: str
     maxiter: int
     tol: float
-    bandwidth: float | None = None
-    shrinkage: float = 1.0
-    start: Start | None = None
+    bandwidth: Bandwidth
+    start: Start | None
 
 
 def param_names(law: Contaminant, method: str) -> list[str]:
@@ -52,19 +49,16 @@ def check_options(
     check_choice(method, "method", methods)
     if method == "normal":
         check_omitted(method, bandwidth=bandwidth)
-    length, shrinkage = None, check_shrinkage(bandwidth)
-    if not (bandwidth is None or isinstance(bandwidth, str)):
-        length = check_length(bandwidth, "bandwidth", sample.scale) / sample.scale
+    checked = Bandwidth.checked(
+        bandwidth, lambda h: check_length(h, "bandwidth", sample.scale) / sample.scale
+    )
     return Options(
         method,
         check_cov_type(cov_type, method, ("bootstrap", "none")),
         check_maxiter(maxiter),
         check_positive(tol, "tol"),
-        length,
-        shrinkage=shrinkage,
-        start=None
-        if start_params is None
-        else _start(start_params, sample, law, method),
+        checked,
+        None if start_params is None else _start(start_params, sample, law, method),
     )
 
 

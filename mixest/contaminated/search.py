@@ -12,6 +12,7 @@ from scipy.special import logsumexp
 from mixest._kernels.contaminated import Bell
 from mixest._threads import in_threads
 from mixest._typing import Floats
+from mixest.base.bandwidth import Bandwidth, silverman
 from mixest.base.binning import binned
 from mixest.base.sample import Tally
 from mixest.contaminated.contaminant import Contaminant
@@ -56,10 +57,12 @@ def solve(tally: Tally, law: Contaminant, options: Options) -> Solution:
         wide = [replace(pilot.as_start(floor), spread=1) for pilot in pilots[:3]]
         fits = climb_from(rough, law, [*pilots, *wide])
     elif options.start:
-        rough, fits = _from_start(rough, law, pilots[0], options)
+        rough, fits = _from_start(
+            rough, law, pilots[0], options.start, options.bandwidth
+        )
     else:
-        rough, fits = _smoothed_search(rough, law, pilots, options)
-        rough, fits = _narrow_search(rough, law, fits, tally, options)
+        rough, fits = _smoothed_search(rough, law, pilots, options.bandwidth)
+        rough, fits = _narrow_search(rough, law, fits, tally, options.bandwidth)
     fits = law.rank(fits)
     if not options.start:
         fits = law.rank(fits + law.explore(rough, fits))
@@ -80,14 +83,14 @@ def climb_from(
 
 
 def _smoothed_search(
-    rough: Problem, law: Contaminant, pilots: list[Fit], options: Options
+    rough: Problem, law: Contaminant, pilots: list[Fit], bandwidth: Bandwidth
 ) -> tuple[Problem, list[Fit]]:
     """Rank at a common bandwidth. The pilots' order fails on a bimodal background."""
-    problem = rough.smoothed(options.bandwidth or _silverman(rough, law, pilots[0]))
+    problem = rough.smoothed(bandwidth.length or _rule_of_thumb(rough, law, pilots[0]))
     fits = _across_centers(problem, law, pilots)
-    if options.bandwidth:
+    if bandwidth.length:
         return problem, fits
-    problem = rough.smoothed(options.shrinkage * _silverman(rough, law, fits[0]))
+    problem = rough.smoothed(bandwidth.factor * _rule_of_thumb(rough, law, fits[0]))
     rivals = climb_from(problem, law, fits[1:]) if fits[1:] else []
     return problem, _across_centers(problem, law, fits[:1]) + rivals
 
@@ -99,7 +102,11 @@ def _across_centers(problem: Problem, law: Contaminant, starts: list[Fit]) -> li
 
 
 def _narrow_search(
-    rough: Problem, law: Contaminant, fits: list[Fit], tally: Tally, options: Options
+    rough: Problem,
+    law: Contaminant,
+    fits: list[Fit],
+    tally: Tally,
+    bandwidth: Bandwidth,
 ) -> tuple[Problem, list[Fit]]:
     """Keep these fits, or take a narrow background that their bandwidth hides.
 
@@ -110,17 +117,17 @@ def _narrow_search(
     best = law.rank(fits)[0]
     if not (start := law.narrow_start(tally, best.law)):
         return rough, fits
-    is_hidden = start.spread < _HIDDEN * rough.bandwidth / options.shrinkage
+    is_hidden = start.spread < _HIDDEN * rough.bandwidth / bandwidth.factor
     if not (is_hidden or is_leaner(best, start)):
         return rough, fits
     # Bins that suit a wide background could hide a narrow one, or pass for one.
     fine = replace(rough, tally=tally, background="student", bandwidth=math.nan)
     (pilot,) = climb_from(fine, law, [start])
-    if options.bandwidth:
+    if bandwidth.length:
         return rough, fits + _across_centers(rough, law, [pilot])
     if not _is_likelier(tally, law, pilot, best):
         return rough, fits
-    problem = fine.smoothed(options.shrinkage * _narrow_bandwidth(fine, law, pilot))
+    problem = fine.smoothed(bandwidth.factor * _narrow_bandwidth(fine, law, pilot))
     fits = _across_centers(problem, law, [pilot])
     # The pilot leaves out the tail of a skewed pile, where the best centre may lie.
     return problem, fits + [
@@ -139,7 +146,7 @@ def _narrow_bandwidth(problem: Problem, law: Contaminant, pilot: Fit) -> float:
     low, median, high = law.dist(pilot.law).ppf([0.25, 0.5, 0.75])
     # Under the usual gap between the law's values, each would get a peak of its own.
     gap = 2 * (high - low) / problem.tally.nobs
-    bandwidth = max(_silverman(problem, law, pilot), gap)
+    bandwidth = max(_rule_of_thumb(problem, law, pilot), gap)
     # About the law's own middle, a background can take the most of it.
     wide = Start(0.5, pilot.law, median, high - low)
 
@@ -193,20 +200,19 @@ def _gain(law: Contaminant, fit: Fit) -> float:
 
 
 def _from_start(
-    rough: Problem, law: Contaminant, pilot: Fit, options: Options
+    rough: Problem, law: Contaminant, pilot: Fit, start: Start, bandwidth: Bandwidth
 ) -> tuple[Problem, list[Fit]]:
     """The pilot gives only the first bandwidth."""
-    assert options.start
-    problem = rough.smoothed(options.bandwidth or _silverman(rough, law, pilot))
-    fits = climb_from(problem, law, [options.start])
-    if not options.bandwidth:
-        problem = rough.smoothed(options.shrinkage * _silverman(rough, law, fits[0]))
+    problem = rough.smoothed(bandwidth.length or _rule_of_thumb(rough, law, pilot))
+    fits = climb_from(problem, law, [start])
+    if not bandwidth.length:
+        problem = rough.smoothed(bandwidth.factor * _rule_of_thumb(rough, law, fits[0]))
     return problem, climb_from(problem, law, fits)
 
 
-def _silverman(problem: Problem, law: Contaminant, fit: Fit) -> float:
-    width = min(fit.sd, 2 * fit.spread / 1.34)
-    return max(0.9 * width * law.bandwidth_count(fit) ** -0.2, problem.floor)
+def _rule_of_thumb(problem: Problem, law: Contaminant, fit: Fit) -> float:
+    rule = silverman(law.bandwidth_count(fit), fit.sd, 2 * fit.spread)
+    return max(rule, problem.floor)
 
 
 def _within(margin: float, fits: list[Fit]) -> list[Fit]:

@@ -32,9 +32,9 @@ def limits(
 
 def _rougher(laws: Laws) -> Laws:
     if laws.is_discrete or not isinstance(laws.fit, SpectralFit):
-        return replace(laws, shrinkage=0.5)
+        return replace(laws, bandwidth_factor=0.5)
     n_terms = laws.fit.series.n_terms + _MORE_TERMS
-    return replace(laws, fit=replace(laws.fit, n_terms=n_terms), shrinkage=0.5)
+    return replace(laws, fit=replace(laws.fit, n_terms=n_terms), bandwidth_factor=0.5)
 
 
 def _densities(laws: Laws, points: Floats) -> Floats:

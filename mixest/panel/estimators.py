@@ -34,9 +34,8 @@ def solve(
         fit = _spectral(panel, basis, moments, k, options).by_location()
         return fit, fit.trace[-1:]
 
-    bandwidth = options.bandwidth or options.shrinkage * smoothed.default_bandwidth(
-        panel
-    )
+    asked = options.bandwidth
+    bandwidth = asked.length or asked.factor * smoothed.default_bandwidth(panel)
     if options.start is not None:
         start = _normal_posterior(panel, *options.start)
         found = smoothed.climb(panel, bandwidth, start, tol, maxiter)

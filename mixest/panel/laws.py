@@ -29,17 +29,17 @@ _FLAT_NODES = 2001
 
 @dataclass(frozen=True)
 class Laws:
-    """In standard units. `shrinkage` multiplies the kernel estimate's bandwidth."""
+    """In standard units. `bandwidth_factor` is for the kernel estimate."""
 
     fit: PanelFit
     is_discrete: bool
-    shrinkage: float = 1.0
+    bandwidth_factor: float = 1.0
 
     @cached_property
     def reference(self) -> tuple[PiecewiseLinearLaw, float]:
         """With its bandwidth, which is infinite if it is not estimated."""
         if self.fit.support is None:
-            return pooled_density(self.fit.panel, self.shrinkage)
+            return pooled_density(self.fit.panel, self.bandwidth_factor)
         nodes = np.linspace(*self.fit.support, _FLAT_NODES)
         return PiecewiseLinearLaw(nodes, np.ones(nodes.size)), math.inf
 

@@ -1,6 +1,6 @@
 """The checked arguments of ``PanelMixture`` and of its ``fit``."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -14,9 +14,9 @@ from mixest._checks import (
     check_maxiter,
     check_omitted,
     check_positive,
-    check_shrinkage,
 )
 from mixest._typing import Floats, Indices
+from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
 from mixest.panel.fit import param_names
 
@@ -34,8 +34,7 @@ _BANDWIDTH_LIMITS = (1e-3, 10)
 class Options:
     """A `cov_type` of None leaves the choice to the rank test.
 
-    `shrinkage` multiplies the rule's bandwidth, which is used if none is given. `start`
-    has rows of weights, means and sds, in standard units.
+    `start` has rows of weights, means and sds, in standard units.
     """
 
     method: str
@@ -44,8 +43,7 @@ class Options:
     tol: float
     weights_method: str = "squared"
     n_terms: Indices | None = None
-    bandwidth: float | None = None
-    shrinkage: float = 1.0
+    bandwidth: Bandwidth = field(default_factory=Bandwidth)
     start: Floats | None = None
 
 
@@ -96,8 +94,6 @@ def check_options(
         check_omitted(method, n_terms=n_terms, weights_method=chosen)
     if cov_type is not None or method == "smoothed":
         cov_type = check_cov_type(cov_type, method, _COV_TYPES[method])
-    is_rule = bandwidth is None or isinstance(bandwidth, str)
-    shrinkage = check_shrinkage(bandwidth)
     return Options(
         method,
         cov_type,
@@ -105,8 +101,7 @@ def check_options(
         check_positive(tol, "tol"),
         weights_method,
         None if n_terms is None else _check_terms(n_terms, k),
-        None if is_rule else _check_bandwidth(bandwidth),
-        shrinkage,
+        Bandwidth.checked(bandwidth, _check_bandwidth),
         None if start_params is None else _check_start(start_params, k, sample),
     )
 

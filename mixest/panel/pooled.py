@@ -6,6 +6,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from mixest._typing import Floats
+from mixest.base.bandwidth import silverman
 from mixest.base.binning import even_edges, in_bins
 from mixest.base.sample import Tally
 from mixest.distributions.kernel_estimate import law_of
@@ -16,14 +17,14 @@ _NODES_PER_BANDWIDTH = 8
 _REACH = 6
 
 
-def pooled_density(panel: Panel, shrinkage: float) -> tuple[PiecewiseLinearLaw, float]:
+def pooled_density(panel: Panel, factor: float) -> tuple[PiecewiseLinearLaw, float]:
     """On the range of the data, with nodes only near them; and its bandwidth."""
     used = panel.counts > 0
     tally = Tally.of_sorted(panel.levels[used], panel.counts[used])
     sd = math.sqrt(tally.moments()[1])
-    spread = np.ptp(tally.quantiles(np.array([0.25, 0.75]))) / 1.34
+    iqr = np.ptp(tally.quantiles(np.array([0.25, 0.75])))
     bandwidth = max(
-        shrinkage * 0.9 * min(sd, spread) * tally.nobs**-0.2,
+        factor * silverman(tally.nobs, sd, iqr),
         0.5 * tally.smallest_gap,
         1e-12 * np.abs(tally.points).max(),
     )

@@ -17,6 +17,7 @@ from mixest._kernels.panel_em import PanelEM
 from mixest._kernels.smoother import Smoother
 from mixest._threads import in_threads
 from mixest._typing import Floats, Indices
+from mixest.base.bandwidth import silverman
 from mixest.panel import anderson
 from mixest.panel.data import Panel
 from mixest.panel.fit import PanelFit
@@ -94,8 +95,8 @@ def _smoother(panel: Panel, bandwidth: float) -> Smoother:
 def default_bandwidth(panel: Panel) -> float:
     """Silverman's rule for the normal scores, which ties can narrow."""
     scores = panel.normal_scores
-    spread = np.ptp(np.quantile(scores, [0.25, 0.75])) / 1.34
-    return 0.9 * min(scores.std(), spread or math.inf) * scores.size**-0.2
+    iqr = np.ptp(np.quantile(scores, [0.25, 0.75]))
+    return silverman(scores.size, scores.std(), iqr or math.inf)
 
 
 def climb(

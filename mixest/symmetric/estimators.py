@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mixest._checks import check_shrinkage
 from mixest._typing import Floats
 from mixest.base.binning import resolutions
 from mixest.base.estimate import Note
@@ -24,10 +23,13 @@ VIEW_SIZE = 256
 
 @dataclass(frozen=True)
 class Solution:
-    """If `warm_start_ok`, a refit need only climb from the fit. Notes may be lazy."""
+    """If `warm_start_ok`, a refit need only climb from the fit. Notes may be lazy.
+
+    `length` is the least scale or the bandwidth that was used.
+    """
 
     fit: SymmetricFit
-    tuning: float
+    length: float
     converged: bool
     iterations: int
     warm_start_ok: bool
@@ -95,7 +97,7 @@ def _by_scale_mixture(sample: Sample, k: int, options: Options) -> Solution:
 
     return Solution(
         fit=fit,
-        tuning=min_scale,
+        length=min_scale,
         converged=best.climb.converged,
         iterations=best.climb.trace.size - 1,
         warm_start_ok=warm_start_ok,
@@ -113,7 +115,7 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
     bandwidth = options.length_in(sample)
     if bandwidth is None:
         rule = kernel.default_bandwidth(pilot, sample.nobs, sample.step)
-        bandwidth = check_shrinkage(options.tuning) * rule
+        bandwidth = options.bandwidth.factor * rule
     result = kernel.solve(sample.tally, pilot, bandwidth, options.tol, options.maxiter)
 
     def remarks() -> Iterator[Note]:
@@ -130,7 +132,7 @@ def _by_kernel(sample: Sample, k: int, options: Options) -> Solution:
 
     return Solution(
         fit=result.fit,
-        tuning=bandwidth,
+        length=bandwidth,
         converged=result.converged,
         iterations=result.iterations,
         warm_start_ok=options.start is not None,

@@ -11,6 +11,7 @@ import numpy as np
 
 from mixest._kernels.spem import iterate
 from mixest._typing import Flags, Floats
+from mixest.base.bandwidth import silverman
 from mixest.base.binning import evenly_binned
 from mixest.base.sample import Tally
 from mixest.distributions.kernel_estimate import symmetric_normals
@@ -31,8 +32,8 @@ class FixedPoint:
 
 
 def default_bandwidth(pilot: Pilot, nobs: float, step: float) -> float:
-    """Silverman's rule for the pilot's own law, whose IQR / 1.34 is 1.1 scales."""
-    return max(pilot.scale * nobs**-0.2, 0.5 * step)
+    """Silverman's rule for the pilot's own law, whose IQR / 1.34 is 1 / 0.9 scales."""
+    return max(silverman(nobs, pilot.scale / 0.9), 0.5 * step)
 
 
 def _within_reach(points: Floats, pilot: Pilot) -> Flags:

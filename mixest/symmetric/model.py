@@ -134,7 +134,8 @@ class SymmetricMixture(MixtureModel):
             maxiter,
             tol,
             start_params,
-            {"min_scale": min_scale, "bandwidth": bandwidth},
+            min_scale,
+            bandwidth,
         )
         with threads(n_jobs):
             found = estimate(self._sample, self._k, options)

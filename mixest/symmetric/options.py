@@ -13,15 +13,13 @@ from mixest._checks import (
     check_maxiter,
     check_omitted,
     check_positive,
-    check_shrinkage,
 )
 from mixest._typing import Floats
+from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
 from mixest.symmetric.fit import SymmetricFit, param_names
 
-# For each method: the name of its tuning, its default maxiter, and the covariances
-# that it offers, the default first.
-TUNINGS = {"scale_mixture": "min_scale", "kernel": "bandwidth"}
+# For each method: its default maxiter, and its covariances, the default first.
 _MAXITERS = {"scale_mixture": 100, "kernel": 5000}
 _COV_TYPES = {
     "scale_mixture": ("opg", "oim", "robust", "bootstrap", "none"),
@@ -31,7 +29,7 @@ _COV_TYPES = {
 
 @dataclass(frozen=True)
 class Options:
-    """`tuning` is the least scale or the bandwidth, in the data's units.
+    """`min_scale` and `bandwidth` are in the data's units.
 
     `start` is a row of weights and a row of locations, or a whole earlier fit.
     """
@@ -40,12 +38,18 @@ class Options:
     cov_type: str
     maxiter: int
     tol: float
-    tuning: float | str | None = None
-    start: Floats | SymmetricFit | None = None
+    min_scale: float | None
+    bandwidth: Bandwidth
+    start: Floats | SymmetricFit | None
+
+    @property
+    def length(self) -> float | None:
+        """The one of the two that the method takes, if it was given."""
+        return self.min_scale or self.bandwidth.length
 
     def length_in(self, sample: Sample) -> float | None:
-        """The tuning in standard units, if it was given as a number."""
-        return self.tuning / sample.scale if isinstance(self.tuning, float) else None
+        """`length` in standard units."""
+        return self.length and self.length / sample.scale
 
 
 def check_options(
@@ -56,26 +60,27 @@ def check_options(
     maxiter: int | None,
     tol: float,
     start_params: Any,
-    tunings: dict[str, Any],
+    min_scale: Any,
+    bandwidth: Any,
 ) -> Options:
-    name = TUNINGS[check_choice(method, "method", TUNINGS)]
-    check_omitted(method, **(tunings | {name: None}))
+    if check_choice(method, "method", _COV_TYPES) == "kernel":
+        check_omitted(method, min_scale=min_scale)
+    else:
+        check_omitted(method, bandwidth=bandwidth)
+    if min_scale is not None:
+        min_scale = check_length(min_scale, "min_scale", sample.scale)
     maxiter = _MAXITERS[method] if maxiter is None else maxiter
     return Options(
         method,
         check_cov_type(cov_type, method, _COV_TYPES[method]),
         check_maxiter(maxiter),
         check_positive(tol, "tol"),
-        _check_tuning(tunings[name], name, sample),
+        min_scale,
+        Bandwidth.checked(
+            bandwidth, lambda h: check_length(h, "bandwidth", sample.scale)
+        ),
         None if start_params is None else _check_start(start_params, k, sample),
     )
-
-
-def _check_tuning(value: Any, name: str, sample: Sample) -> float | str | None:
-    if value is None or (name == "bandwidth" and isinstance(value, str)):
-        check_shrinkage(value)
-        return value
-    return check_length(value, name, sample.scale)
 
 
 def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:

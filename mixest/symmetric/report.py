@@ -13,14 +13,13 @@ from mixest.base.sample import Sample
 from mixest.symmetric import notes, scale_mixture
 from mixest.symmetric.estimators import Solution, solve
 from mixest.symmetric.fit import param_names
-from mixest.symmetric.options import TUNINGS, Options
+from mixest.symmetric.options import Options
 
 
 def estimate(sample: Sample, k: int, options: Options) -> Estimate:
     solution, shift = solve(sample, k, options), sample.log_jacobian
     fit = solution.fit.rescaled(sample.scale, sample.center)
-    given = isinstance(options.tuning, float)
-    tuning = options.tuning if given else float(solution.tuning * sample.scale)
+    length = options.length or float(solution.length * sample.scale)
     return Estimate(
         method=options.method,
         names=tuple(param_names(k)),
@@ -45,7 +44,7 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate:
             *_on_truncation(sample, solution, options),
         ),
         settings={
-            TUNINGS[options.method]: tuning,
+            "bandwidth" if options.method == "kernel" else "min_scale": length,
             "common": fit.common,
             "max_gradient": solution.max_gradient,
             "maxiter": options.maxiter,
@@ -70,7 +69,7 @@ def _errors(
         return None
     if cov_type == "none":
         return Covariance(cov_type, np.full((2 * k - 1,) * 2, np.nan))
-    problem = scale_mixture.whole_problem(sample.tally, k, solution.tuning)
+    problem = scale_mixture.whole_problem(sample.tally, k, solution.length)
     cov = scale_mixture.covariance(problem, solution.fit, cov_type)
     units = np.repeat([1, sample.scale], [k - 1, k])
     errors = analytic_errors(cov_type, cov * units * units[:, None], param_names(k))

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mixest._typing import Floats
+from mixest.base.bandwidth import Bandwidth
 from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
@@ -130,7 +131,8 @@ class SymmetricMixtureResults(MixtureResults):
             "none",
             settings["maxiter"],
             max(settings["tol"], _REFIT_TOLERANCE),
-            self.bandwidth if self.method == "kernel" else self.min_scale,
+            settings.get("min_scale"),
+            Bandwidth(settings.get("bandwidth")),
             start=self._standard_fit if settings["clear"] else None,
         )
 
@@ -143,7 +145,7 @@ class SymmetricMixtureResults(MixtureResults):
             return self._bootstrap_spec()
         sample = self.model._sample
         finer = min(max(self.bandwidth, sample.resolution) / 2, self.bandwidth)
-        options = replace(self._options, tuning=finer)
+        options = replace(self._options, bandwidth=Bandwidth(finer))
         solution = solve(sample, self.k_components, options)
         return replace(
             bootstrap_spec(sample, solution.fit, options),
