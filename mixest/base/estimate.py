@@ -1,10 +1,13 @@
 """What a fit hands to its results."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
 
 from mixest._typing import Floats
+from mixest.base.settings import Settings
 from mixest.inference.draws import DrawSettings
+
+SettingsT = TypeVar("SettingsT", bound=Settings)
 
 
 @dataclass(frozen=True)
@@ -33,7 +36,7 @@ class Covariance:
 
 
 @dataclass(frozen=True)
-class Estimate:
+class Estimate(Generic[SettingsT]):
     """Plain values in the data's units, from which results are built.
 
     Without `errors`, a bootstrap supplies them on first use. They take the parameters
@@ -51,6 +54,6 @@ class Estimate:
     converged: bool
     retvals: dict[str, Any]
     notes: tuple[Note, ...]
+    settings: SettingsT
     fixed_or_bound: frozenset[str] = frozenset()
     degeneracy_penalty: float = 0.0
-    settings: dict[str, Any] = field(default_factory=dict)

@@ -72,7 +72,7 @@ def is_warm_start_ok(lead: float, component_sizes: Floats) -> bool:
 
 
 def errors_from(
-    draws: Draws, kind: str, names: Sequence[str], estimate: Estimate, nobs: int
+    draws: Draws, kind: str, names: Sequence[str], estimate: Estimate[Any], nobs: int
 ) -> Covariance:
     cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
     known = [name in estimate.fixed_or_bound for name in names]

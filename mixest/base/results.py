@@ -66,7 +66,7 @@ class MixtureResults(LinearInference):
     # Whether two components with the same parameters have the same law.
     _params_fix_components = True
 
-    def __init__(self, model: MixtureModel, estimate: Estimate) -> None:
+    def __init__(self, model: MixtureModel, estimate: Estimate[Any]) -> None:
         self.model = model
         self._estimate = estimate
 

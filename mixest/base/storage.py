@@ -1,7 +1,7 @@
 """The stored form of results: strict JSON, with a format version and a checksum.
 
 Released versions of this format must stay readable. To change what is stored, or what
-a stored setting means, raise VERSION and add a migration in `mixest.io.stored`.
+a stored setting means, raise VERSION and add a step to MIGRATIONS.
 
 Version 2 adds the model's "rounding", for a grid that is uneven or has strays. A file
 without one is written as version 1, so that every release opens it.
@@ -11,7 +11,7 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import numpy as np
@@ -19,9 +19,21 @@ import numpy as np
 import mixest
 from mixest._files import atomically
 from mixest.base.estimate import Covariance, Estimate, Note
+from mixest.base.settings import Settings
 from mixest.inference.draws import DrawSettings
 
 FORMAT, VERSION = "mixest results", 2
+
+# Each takes the contents of a file of that version to those of the next.
+MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
+    1: lambda contents: contents,  # no "rounding" still means an even grid
+}
+
+
+def migrated(contents: dict[str, Any], version: int) -> dict[str, Any]:
+    for older in range(version, VERSION):
+        contents = MIGRATIONS[older](contents)
+    return contents
 
 
 def plain(value: Any) -> Any:
@@ -55,7 +67,7 @@ def checksum(contents: Any) -> str:
 
 
 def write(
-    path: str | os.PathLike[str], model: dict[str, Any], estimate: Estimate
+    path: str | os.PathLike[str], model: dict[str, Any], estimate: Estimate[Any]
 ) -> None:
     contents = {"model": plain(model), "estimate": plain(_encode_estimate(estimate))}
     document = {
@@ -69,7 +81,7 @@ def write(
         file.write(json.dumps(document, allow_nan=False).encode() + b"\n")
 
 
-def _encode_estimate(estimate: Estimate) -> dict[str, Any]:
+def _encode_estimate(estimate: Estimate[Any]) -> dict[str, Any]:
     return {
         "method": estimate.method,
         "names": estimate.names,
@@ -83,11 +95,11 @@ def _encode_estimate(estimate: Estimate) -> dict[str, Any]:
         "notes": [[note.text, note.kind] for note in estimate.notes],
         "held": sorted(estimate.fixed_or_bound),
         "charge": estimate.degeneracy_penalty,
-        "settings": estimate.settings,
+        "settings": estimate.settings.stored(),
     }
 
 
-def decode_estimate(stored: dict[str, Any]) -> Estimate:
+def decode_estimate(stored: dict[str, Any], kind: type[Settings]) -> Estimate[Any]:
     return Estimate(
         method=stored["method"],
         names=tuple(stored["names"]),
@@ -101,7 +113,7 @@ def decode_estimate(stored: dict[str, Any]) -> Estimate:
         notes=tuple(Note(*note) for note in stored["notes"]),
         fixed_or_bound=frozenset(stored["held"]),
         degeneracy_penalty=numeric(stored["charge"]),
-        settings=numeric(stored["settings"]),
+        settings=kind.restored(stored["settings"]),
     )
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from scipy.special import expit, logit, ndtri, stdtrit
@@ -23,7 +24,7 @@ def z_values(values: Floats, errors: Floats, bounded: Flags) -> Floats:
         return np.where(bounded, np.nan, values / errors)
 
 
-def implied_last_weight(estimate: Estimate, errors: Covariance) -> Covariance:
+def implied_last_weight(estimate: Estimate[Any], errors: Covariance) -> Covariance:
     """`errors`, with a place for the weight that is 1 less the others."""
     last, names = estimate.weights.size - 1, estimate.names
     free = is_weight(names) & [name not in estimate.fixed_or_bound for name in names]

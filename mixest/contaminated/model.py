@@ -20,7 +20,7 @@ from mixest.base.storage import numeric
 from mixest.contaminated import jump, notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import ScipyComponent
-from mixest.contaminated.options import check_options, param_names
+from mixest.contaminated.options import ContaminatedSettings, check_options, param_names
 from mixest.contaminated.pareto import ParetoLaw
 from mixest.contaminated.report import estimate
 from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
@@ -70,7 +70,9 @@ class ContaminatedModel(MixtureModel):
             f"to choose or test. {self._no_selection}"
         )
 
-    def _estimate(self, method: str, n_jobs: int | None, **arguments: Any) -> Estimate:
+    def _estimate(
+        self, method: str, n_jobs: int | None, **arguments: Any
+    ) -> Estimate[ContaminatedSettings]:
         sample, law = self._sample, self._law
         options = check_options(sample, law, self._methods, method, **arguments)
         with threads(n_jobs):

@@ -14,8 +14,10 @@ from mixest._checks import (
     check_omitted,
     check_positive,
 )
+from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
+from mixest.base.settings import Settings
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.fit import Start
 
@@ -28,6 +30,19 @@ class Options:
     tol: float
     bandwidth: Bandwidth
     start: Start | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class ContaminatedSettings(Settings):
+    """`bandwidth` is in the data's units, and NaN for a normal background.
+
+    `background` has rows of the weights, means and sds of normal laws, and `maxima` a
+    `Start.row` for the fit and each close rival, both in standard units.
+    """
+
+    bandwidth: float
+    background: Floats
+    maxima: Floats
 
 
 def param_names(law: Contaminant, method: str) -> list[str]:

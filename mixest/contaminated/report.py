@@ -14,7 +14,7 @@ from mixest.contaminated import notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit
-from mixest.contaminated.options import Options, param_names
+from mixest.contaminated.options import ContaminatedSettings, Options, param_names
 from mixest.contaminated.search import Solution
 from mixest.distributions.kernel_estimate import symmetric_normals
 
@@ -45,7 +45,7 @@ def estimate(
     options: Options,
     solution: Solution,
     remarks: Iterable[Note],
-) -> Estimate:
+) -> Estimate[ContaminatedSettings]:
     problem, fit = solution.problem, solution.maxima[0]
     names, shift = param_names(law, options.method), sample.log_jacobian
     fixed_or_bound, remarks = law.fixed_names | law.on_bounds(fit.law), list(remarks)
@@ -76,15 +76,15 @@ def estimate(
             *notes.on_data(sample, fit),
         ),
         fixed_or_bound=fixed_or_bound,
-        settings={
-            "bandwidth": problem.bandwidth * sample.scale,
-            "background": background_of(fit),
-            "maxima": np.array(
+        settings=ContaminatedSettings(
+            maxiter=options.maxiter,
+            tol=options.tol,
+            bandwidth=problem.bandwidth * sample.scale,
+            background=background_of(fit),
+            maxima=np.array(
                 [fit.as_start(problem.floor).row for fit in solution.maxima]
             ),
-            "maxiter": options.maxiter,
-            "tol": options.tol,
-        },
+        ),
     )
 
 

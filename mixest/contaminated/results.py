@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 
 from mixest._typing import Flags, Floats
-from mixest.base.estimate import Covariance, Note
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import STRETCHED
 from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
+from mixest.contaminated.options import ContaminatedSettings
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
 from mixest.contaminated.refit import ContaminatedRefits, Refitter, whole_law
 from mixest.contaminated.report import params_of
@@ -43,17 +44,18 @@ class ContaminatedMixtureResults(MixtureResults):
     """
 
     model: "ContaminatedModel"
+    _estimate: Estimate[ContaminatedSettings]
     _order_advice = ""
 
     @property
     def bandwidth(self) -> float:
         """The bandwidth that was used; NaN for ``method="normal"``."""
-        return float(self._estimate.settings["bandwidth"])
+        return float(self._estimate.settings.bandwidth)
 
     @cached_property
     def components(self) -> tuple[ScipyLaw, NormalMixtureDistribution]:
         sample, law = self.model._sample, self.model._law
-        weights, means, sds = self._estimate.settings["background"]
+        weights, means, sds = self._estimate.settings.background
         return (
             law.in_data_units(self._estimate.params[1 : 1 + len(law.names)]),
             law_of(
@@ -102,7 +104,7 @@ class ContaminatedMixtureResults(MixtureResults):
 
     @property
     def _starts(self) -> list[Start]:
-        return [Start.of_row(row) for row in self._estimate.settings["maxima"]]
+        return [Start.of_row(row) for row in self._estimate.settings.maxima]
 
     @cached_property
     def _problem(self) -> Problem:
@@ -112,8 +114,8 @@ class ContaminatedMixtureResults(MixtureResults):
             tally,
             model._law,
             least_scale(tally),
-            settings["tol"],
-            settings["maxiter"],
+            settings.tol,
+            settings.maxiter,
             "normal" if self.method == "normal" else "smoothed",
             self.bandwidth / model._sample.scale,
         )
@@ -127,7 +129,7 @@ class ContaminatedMixtureResults(MixtureResults):
         problem = replace(self._problem, tol=max(self._problem.tol, _REFIT_TOLERANCE))
         params, background = (
             self._estimate.params,
-            self._estimate.settings["background"],
+            self._estimate.settings.background,
         )
         return BootstrapSpec(
             sample=sample,

@@ -9,21 +9,30 @@ import mixest
 from mixest.base import storage
 from mixest.base.model import MixtureModel
 from mixest.base.results import MixtureResults
+from mixest.base.settings import Settings
 from mixest.contaminated.model import ContaminatedMixture, ParetoMixture
+from mixest.contaminated.options import ContaminatedSettings
 from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
 from mixest.normal.model import NormalMixture
+from mixest.normal.options import NormalSettings
 from mixest.normal.results import NormalMixtureResults
 from mixest.panel.model import PanelMixture
+from mixest.panel.options import PanelSettings
 from mixest.panel.results import PanelMixtureResults
 from mixest.symmetric.model import SymmetricMixture
+from mixest.symmetric.options import SymmetricSettings
 from mixest.symmetric.results import SymmetricMixtureResults
 
-_CLASSES: dict[str, tuple[type[MixtureModel], type[MixtureResults]]] = {
-    "NormalMixture": (NormalMixture, NormalMixtureResults),
-    "SymmetricMixture": (SymmetricMixture, SymmetricMixtureResults),
-    "ParetoMixture": (ParetoMixture, ParetoMixtureResults),
-    "ContaminatedMixture": (ContaminatedMixture, ContaminatedMixtureResults),
-    "PanelMixture": (PanelMixture, PanelMixtureResults),
+_CLASSES: dict[str, tuple[type[MixtureModel], type[MixtureResults], type[Settings]]] = {
+    "NormalMixture": (NormalMixture, NormalMixtureResults, NormalSettings),
+    "SymmetricMixture": (SymmetricMixture, SymmetricMixtureResults, SymmetricSettings),
+    "ParetoMixture": (ParetoMixture, ParetoMixtureResults, ContaminatedSettings),
+    "ContaminatedMixture": (
+        ContaminatedMixture,
+        ContaminatedMixtureResults,
+        ContaminatedSettings,
+    ),
+    "PanelMixture": (PanelMixture, PanelMixtureResults, PanelSettings),
 }
 
 
@@ -52,7 +61,7 @@ def load(path: str | os.PathLike[str]) -> MixtureResults:
         contents = {part: document[part] for part in ("model", "estimate")}
         if storage.checksum(contents) != document["checksum"]:
             raise ValueError("its contents do not match their checksum")
-        return _results(**contents)
+        return _results(**storage.migrated(contents, document["format_version"]))
     except (
         ArithmeticError,
         AttributeError,
@@ -88,8 +97,9 @@ def _document(path: Path) -> dict[str, Any]:
 
 
 def _results(model: dict[str, Any], estimate: dict[str, Any]) -> MixtureResults:
-    model_class, results_class = _CLASSES[model["class"]]
-    restored, fitted = model_class._restored(model), storage.decode_estimate(estimate)
+    model_class, results_class, settings_class = _CLASSES[model["class"]]
+    restored = model_class._restored(model)
+    fitted = storage.decode_estimate(estimate, settings_class)
     shapes = fitted.params.shape, fitted.weights.shape
     if list(fitted.names) != restored.param_names or shapes != (
         (len(fitted.names),),

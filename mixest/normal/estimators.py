@@ -1,9 +1,8 @@
 """Each estimator, behind one signature: a sample in, a `Solution` out."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -39,7 +38,7 @@ class Solution:
     notes: list[Note]
     warm_start_ok: bool
     degeneracy_penalty: float = 0.0
-    tuning: dict[str, Any] = field(default_factory=dict)
+    decay: float | None = None
 
 
 def solve(sample: Sample, layout: Layout, options: Options) -> Solution:
@@ -112,7 +111,7 @@ def _by_cecf(sample: Sample, layout: Layout, options: Options) -> Solution:
     return replace(
         solution,
         notes=[*solution.notes, *notes.on_decay(status, layout.k, decay)],
-        tuning={"decay": decay},
+        decay=decay,
     )
 
 
@@ -131,7 +130,6 @@ def _by_transform(sample: Sample, layout: Layout, options: Options) -> Solution:
     return replace(
         solution,
         notes=[*notes.on_conditions(minimum.trace[-1], spare), *solution.notes],
-        tuning={"grid": options.grid},
     )
 
 

@@ -15,6 +15,7 @@ from mixest._checks import (
 )
 from mixest._typing import Floats
 from mixest.base.sample import Sample
+from mixest.base.settings import Settings
 from mixest.inference.goodness_of_fit import DECAY_LIMITS
 from mixest.normal.cecf_covariance import CRITERIA
 from mixest.normal.fixed import adapted
@@ -36,6 +37,16 @@ class Options:
     tol: float
     start: Floats | None = None
     decay: float | str | None = None
+    grid: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class NormalSettings(Settings):
+    """In the data's units."""
+
+    fixed: dict[str, float]
+    warm_start_ok: bool
+    decay: float | None = None
     grid: Floats | None = None
 
 

@@ -16,26 +16,28 @@ from mixest.inference.samples import SampleBatch
 from mixest.normal import grouped, mle, moments
 from mixest.normal.estimators import solve
 from mixest.normal.layout import Layout, to_mixture, unfixed_layout
-from mixest.normal.options import Options
+from mixest.normal.options import NormalSettings, Options
 from mixest.normal.search import Floor, LikelihoodProblem
 
 # Far below the simulation error of any number of draws.
 _TOLERANCE = 1e-10
 
 
-def bootstrap_spec(sample: Sample, layout: Layout, estimate: Estimate) -> BootstrapSpec:
+def bootstrap_spec(
+    sample: Sample, layout: Layout, estimate: Estimate[NormalSettings]
+) -> BootstrapSpec:
     settings = estimate.settings
-    layout = Layout(layout.k, layout.constraint, settings["fixed"])
+    layout = Layout(layout.k, layout.constraint, settings.fixed)
     mixture = to_mixture(layout.rows(estimate.params), sample)
     mixture[0] = estimate.weights
     options = Options(
         estimate.method,
         "none",
-        settings["maxiter"],
-        max(settings["tol"], _TOLERANCE),
-        start=mixture if settings["clear"] else None,
-        decay=settings.get("decay"),
-        grid=settings.get("grid"),
+        settings.maxiter,
+        max(settings.tol, _TOLERANCE),
+        start=mixture if settings.warm_start_ok else None,
+        decay=settings.decay,
+        grid=settings.grid,
     )
     refitter = Refitter(sample, layout, options, mixture)
 
@@ -59,7 +61,7 @@ def bootstrap_spec(sample: Sample, layout: Layout, estimate: Estimate) -> Bootst
 
 
 def _unrounded_law(
-    sample: Sample, layout: Layout, estimate: Estimate, mixture: Floats
+    sample: Sample, layout: Layout, estimate: Estimate[NormalSettings], mixture: Floats
 ) -> NormalMixtureDistribution:
     """The law that gives data like these, once it is rounded as they were."""
     rounding = sample.rounding

@@ -12,10 +12,12 @@ from mixest.base.sample import Sample
 from mixest.normal import notes
 from mixest.normal.estimators import Solution, solve
 from mixest.normal.layout import Layout, entry_units
-from mixest.normal.options import Options
+from mixest.normal.options import NormalSettings, Options
 
 
-def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
+def estimate(
+    sample: Sample, layout: Layout, options: Options
+) -> Estimate[NormalSettings]:
     solution = solve(sample, layout, options)
     mixture, method = solution.mixture, options.method
     bounded = layout.with_floors(solution.on_floor)
@@ -47,13 +49,14 @@ def estimate(sample: Sample, layout: Layout, options: Options) -> Estimate:
         notes=tuple(remarks),
         fixed_or_bound=frozenset(bounded.fixed),
         degeneracy_penalty=solution.degeneracy_penalty,
-        settings={
-            "fixed": dict(layout.fixed),
-            "maxiter": options.maxiter,
-            "tol": options.tol,
-            "clear": solution.warm_start_ok,
-            **solution.tuning,
-        },
+        settings=NormalSettings(
+            maxiter=options.maxiter,
+            tol=options.tol,
+            fixed=dict(layout.fixed),
+            warm_start_ok=solution.warm_start_ok,
+            decay=solution.decay,
+            grid=options.grid,
+        ),
     )
 
 

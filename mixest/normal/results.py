@@ -7,11 +7,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.base.estimate import Estimate
 from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.grouped import fit_grouped
 from mixest.normal.layout import to_mixture
+from mixest.normal.options import NormalSettings
 from mixest.normal.refit import bootstrap_spec
 from mixest.normal.small_samples import effective_sizes
 
@@ -28,6 +30,7 @@ class NormalMixtureResults(MixtureResults):
     """
 
     model: "NormalMixture"
+    _estimate: Estimate[NormalSettings]
 
     @cached_property
     def dist(self) -> NormalMixtureDistribution:
@@ -49,12 +52,12 @@ class NormalMixtureResults(MixtureResults):
     @property
     def decay(self) -> float:
         """The CECF decay that was used, in the data's squared units; otherwise NaN."""
-        return self._estimate.settings.get("decay", math.nan)
+        return self._estimate.settings.decay or math.nan
 
     @property
     def grid(self) -> Floats | None:
         """The DECF or MGF grid that was used, in inverse units of the data; or None."""
-        grid = self._estimate.settings.get("grid")
+        grid = self._estimate.settings.grid
         return None if grid is None else grid.copy()
 
     def _small_samples(self) -> dict[str, float]:

@@ -6,6 +6,7 @@ intervals for it, and for the means that it belongs to, use Student's t for that
 """
 
 from mixest.base.estimate import Covariance, Estimate
+from mixest.normal.options import NormalSettings
 
 # From here up, normal intervals fall short by under a point.
 _ENOUGH = 80
@@ -15,7 +16,7 @@ _METHODS = ("mle", "decf")
 
 
 def effective_sizes(
-    estimate: Estimate, errors: Covariance, nobs: int
+    estimate: Estimate[NormalSettings], errors: Covariance, nobs: int
 ) -> dict[str, float]:
     if estimate.method not in _METHODS or errors.draws is not None:
         return {}

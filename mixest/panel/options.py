@@ -18,6 +18,7 @@ from mixest._checks import (
 from mixest._typing import Floats, Indices
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
+from mixest.base.settings import Settings
 from mixest.panel.fit import param_names
 
 MAX_DEGREE = 31
@@ -45,6 +46,17 @@ class Options:
     n_terms: Indices | None = None
     bandwidth: Bandwidth = field(default_factory=Bandwidth)
     start: Floats | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class PanelSettings(Settings):
+    """The first two are those of a `SmoothedFit`, and the rest of a `SpectralFit`."""
+
+    bandwidth: float | None = None
+    posterior: Floats | None = None
+    directions: Floats | None = None
+    weights_method: str | None = None
+    n_terms: Indices | None = None
 
 
 def check_support(

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from mixest.panel import influence, notes
 from mixest.panel.data import covariance_of_mean
 from mixest.panel.fit import PanelFit, param_names
 from mixest.panel.moments import Moments
-from mixest.panel.options import Options
+from mixest.panel.options import Options, PanelSettings
 from mixest.panel.smoothed import SmoothedFit, halved
 from mixest.panel.spectral import SpectralFit
 
@@ -52,7 +51,7 @@ def estimate(
     fit: PanelFit,
     optima: Floats,
     remarks: Iterable[Note],
-) -> Estimate:
+) -> Estimate[PanelSettings]:
     k = fit.weights.size
     cov_type = options.cov_type or (
         "bootstrap" if notes.is_rejected(moments, k) else "robust"
@@ -61,15 +60,19 @@ def estimate(
     params[2 * k :][fit.variances < 0] = np.nan
     fixed_or_bound = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
     fixed_or_bound |= {"weight[0]"} if k == 1 else set()
-    settings: dict[str, Any]
+    settings = PanelSettings(maxiter=options.maxiter, tol=options.tol)
     if isinstance(fit, SmoothedFit):
-        settings = {"bandwidth": fit.bandwidth, "posterior": fit.posterior}
+        settings = replace(settings, bandwidth=fit.bandwidth, posterior=fit.posterior)
         rivals = on_rivals(optima[0], optima[1:])
         remarks = [*rivals, *remarks]
     else:
         assert isinstance(fit, SpectralFit)
-        settings = {"directions": fit.directions, "weights_method": fit.weights_method}
-        settings |= {} if fit.n_terms is None else {"n_terms": 1.0 * fit.n_terms}
+        settings = replace(
+            settings,
+            directions=fit.directions,
+            weights_method=fit.weights_method,
+            n_terms=fit.n_terms,
+        )
     return Estimate(
         method=options.method,
         names=tuple(param_names(k)),
@@ -92,7 +95,7 @@ def estimate(
             *remarks,
         ),
         fixed_or_bound=frozenset(fixed_or_bound),
-        settings={**settings, "maxiter": options.maxiter, "tol": options.tol},
+        settings=settings,
     )
 
 

@@ -20,7 +20,7 @@ from mixest._checks import (
 )
 from mixest._typing import Floats, Indices, Seed
 from mixest.base import resampling
-from mixest.base.estimate import Covariance
+from mixest.base.estimate import Covariance, Estimate
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import warn_of_doubts
 from mixest.base.results import DEFAULT_BOOTSTRAP, MixtureResults
@@ -35,7 +35,7 @@ from mixest.panel.estimators import Refitter
 from mixest.panel.fit import PanelFit
 from mixest.panel.gmm_results import GMMResults, check_moment, check_start
 from mixest.panel.laws import MAX_CATEGORIES, Laws
-from mixest.panel.options import Options
+from mixest.panel.options import Options, PanelSettings
 from mixest.panel.reading import read_panel
 from mixest.panel.smoothed import SmoothedFit
 from mixest.panel.spectral import SpectralFit
@@ -61,20 +61,19 @@ class PanelMixtureResults(MixtureResults):
     """
 
     model: "PanelMixture"
+    _estimate: Estimate[PanelSettings]
     _params_fix_components = False
 
     @property
     def _options(self) -> Options:
         settings = self._estimate.settings
-        n_terms = settings["n_terms"].astype(np.intp) if "n_terms" in settings else None
-        weights_method = settings.get("weights_method", "squared")
         return Options(
             self.method,
             None,
-            settings["maxiter"],
-            settings["tol"],
-            weights_method,
-            n_terms,
+            settings.maxiter,
+            settings.tol,
+            settings.weights_method or "squared",
+            settings.n_terms,
         )
 
     @cached_property
@@ -82,16 +81,15 @@ class PanelMixtureResults(MixtureResults):
         model, settings, options = self.model, self._estimate.settings, self._options
         record = self._estimate.retvals["trace"], self.converged
         fit: PanelFit
-        if self.method == "smoothed":
-            fit = SmoothedFit(
-                model._panel, self.bandwidth, settings["posterior"], *record
-            )
+        if settings.posterior is not None:
+            fit = SmoothedFit(model._panel, self.bandwidth, settings.posterior, *record)
         else:
+            assert settings.directions is not None
             fit = SpectralFit(
                 model._panel,
                 model._basis,
                 model._moments,
-                settings["directions"],
+                settings.directions,
                 options.weights_method,
                 options.n_terms,
                 *record,
@@ -114,7 +112,7 @@ class PanelMixtureResults(MixtureResults):
     @property
     def bandwidth(self) -> float:
         """The bandwidth on the normal scores; NaN for ``"spectral"``."""
-        return float(self._estimate.settings.get("bandwidth", math.nan))
+        return float(self._estimate.settings.bandwidth or math.nan)
 
     @property
     def weights_method(self) -> str | None:

@@ -17,6 +17,7 @@ from mixest._checks import (
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
+from mixest.base.settings import Settings
 from mixest.symmetric.fit import SymmetricFit, param_names
 
 # For each method: its default maxiter, and its covariances, the default first.
@@ -50,6 +51,17 @@ class Options:
     def length_in(self, sample: Sample) -> float | None:
         """`length` in standard units."""
         return self.length and self.length / sample.scale
+
+
+@dataclass(frozen=True, kw_only=True)
+class SymmetricSettings(Settings):
+    """In the data's units. `common` is as in `SymmetricFit`."""
+
+    common: Floats
+    max_gradient: float
+    warm_start_ok: bool
+    min_scale: float | None = None
+    bandwidth: float | None = None
 
 
 def check_options(

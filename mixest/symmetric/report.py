@@ -13,10 +13,10 @@ from mixest.base.sample import Sample
 from mixest.symmetric import notes, scale_mixture
 from mixest.symmetric.estimators import Solution, solve
 from mixest.symmetric.fit import param_names
-from mixest.symmetric.options import Options
+from mixest.symmetric.options import Options, SymmetricSettings
 
 
-def estimate(sample: Sample, k: int, options: Options) -> Estimate:
+def estimate(sample: Sample, k: int, options: Options) -> Estimate[SymmetricSettings]:
     solution, shift = solve(sample, k, options), sample.log_jacobian
     fit = solution.fit.rescaled(sample.scale, sample.center)
     length = options.length or float(solution.length * sample.scale)
@@ -43,14 +43,15 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate:
             *solution.notes,
             *_on_truncation(sample, solution, options),
         ),
-        settings={
-            "bandwidth" if options.method == "kernel" else "min_scale": length,
-            "common": fit.common,
-            "max_gradient": solution.max_gradient,
-            "maxiter": options.maxiter,
-            "tol": options.tol,
-            "clear": solution.warm_start_ok,
-        },
+        settings=SymmetricSettings(
+            maxiter=options.maxiter,
+            tol=options.tol,
+            common=fit.common,
+            max_gradient=solution.max_gradient,
+            warm_start_ok=solution.warm_start_ok,
+            min_scale=None if options.method == "kernel" else length,
+            bandwidth=length if options.method == "kernel" else None,
+        ),
     )
 
 

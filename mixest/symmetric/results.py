@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
+from mixest.base.estimate import Estimate
 from mixest.base.resampling import BootstrapSpec
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
@@ -17,7 +18,7 @@ from mixest.symmetric import notes
 from mixest.symmetric.cnm import Problem
 from mixest.symmetric.estimators import solve
 from mixest.symmetric.fit import SymmetricFit
-from mixest.symmetric.options import Options
+from mixest.symmetric.options import Options, SymmetricSettings
 from mixest.symmetric.refit import bootstrap_spec
 from mixest.symmetric.scale_mixture import packed_fit
 
@@ -35,10 +36,12 @@ class SymmetricMixtureResults(MixtureResults):
     ``"kernel"``, which has none. ``df_model``, ``aic`` and ``bic`` are NaN.
     """
 
+    _estimate: Estimate[SymmetricSettings]
+
     @cached_property
     def _fit(self) -> SymmetricFit:
         locations = self._estimate.params[self.k_components - 1 :]
-        return SymmetricFit(self.weights, locations, self._estimate.settings["common"])
+        return SymmetricFit(self.weights, locations, self._estimate.settings.common)
 
     @cached_property
     def _standard_fit(self) -> SymmetricFit:
@@ -71,12 +74,12 @@ class SymmetricMixtureResults(MixtureResults):
     @property
     def min_scale(self) -> float:
         """The least scale that was allowed; NaN for ``"kernel"``."""
-        return self._estimate.settings.get("min_scale", math.nan)
+        return self._estimate.settings.min_scale or math.nan
 
     @property
     def bandwidth(self) -> float:
         """The bandwidth that was used; NaN for ``"scale_mixture"``."""
-        return self._estimate.settings.get("bandwidth", math.nan)
+        return self._estimate.settings.bandwidth or math.nan
 
     @property
     def scales(self) -> Floats:
@@ -94,7 +97,7 @@ class SymmetricMixtureResults(MixtureResults):
 
         No other Q raises the log-likelihood by more, at these weights and locations.
         """
-        return float(self._estimate.settings["max_gradient"])
+        return float(self._estimate.settings.max_gradient)
 
     def gradient(self, scale: ArrayLike) -> Floats:
         """The gradient function: the slope of the log-likelihood towards each `scale`.
@@ -129,11 +132,11 @@ class SymmetricMixtureResults(MixtureResults):
         return Options(
             self.method,
             "none",
-            settings["maxiter"],
-            max(settings["tol"], _REFIT_TOLERANCE),
-            settings.get("min_scale"),
-            Bandwidth(settings.get("bandwidth")),
-            start=self._standard_fit if settings["clear"] else None,
+            settings.maxiter,
+            max(settings.tol, _REFIT_TOLERANCE),
+            settings.min_scale,
+            Bandwidth(settings.bandwidth),
+            start=self._standard_fit if settings.warm_start_ok else None,
         )
 
     def _bootstrap_spec(self) -> BootstrapSpec:
