@@ -120,7 +120,7 @@ def _specification(
         model = mixest.NormalMixture(
             x, weights.size, constraint=constraint, resolution=0
         )
-    return model, np.concatenate([weights[:-1], means, variances])
+    return model, model._parameters.reduce(np.concatenate([weights, means, variances]))
 
 
 def _unrefined(results: NormalMixtureResults, maximum: float) -> NormalMixtureResults:

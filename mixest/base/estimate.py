@@ -1,7 +1,8 @@
 """What a fit hands to its results."""
 
-from dataclasses import dataclass
-from typing import Any, Generic, Literal, TypeVar
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, Literal, Self, TypeVar
 
 from mixest._typing import Floats
 from mixest.base.settings import Settings
@@ -22,7 +23,7 @@ class Note:
 class Covariance:
     """A covariance, NaN in the rows of parameters that have no standard error.
 
-    `with_last_weight` has a row for that weight too, if the others do not imply it.
+    `all_rows` is that of the derived rows too, if the others do not imply them.
     `source` is the kind and plan of the draws, where they may be needed again.
     """
 
@@ -31,8 +32,11 @@ class Covariance:
     notes: tuple[Note, ...] = ()
     draws: Floats | None = None
     n_failed: int = 0
-    with_last_weight: "Covariance | None" = None
+    all_rows: "Covariance | None" = None
     source: tuple[str, DrawSettings] | None = None
+
+    def noting(self, notes: Iterable[Note]) -> Self:
+        return replace(self, notes=(*self.notes, *notes))
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,10 @@
 """Scores, information and covariances in weights, means and variances."""
 
-from collections.abc import Collection, Sequence
 from typing import Protocol
 
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.estimate import Covariance
-from mixest.base.notes import on_unidentified, on_vague_weights
 
 # The data identify a direction if they hold more than this share of the information
 # that they would with known labels.
@@ -72,19 +69,3 @@ def likelihood_covariance(
         lost = np.linalg.norm(flat, axis=1) > 1e-3
         cov[lost] = cov[:, lost] = np.nan
     return cov
-
-
-def analytic_errors(
-    cov_type: str,
-    cov: Floats,
-    names: Sequence[str],
-    fixed_or_bound: Collection[str] = (),
-) -> Covariance:
-    """Blank the rows that are known or have no variance, and note the latter."""
-    cov = 0.5 * cov + 0.5 * cov.T
-    is_known = np.array([name in fixed_or_bound for name in names])
-    lost = ~((cov.diagonal() > 0) & (cov.diagonal() < np.inf) | is_known)
-    cov[is_known | lost] = cov[:, is_known | lost] = np.nan
-    lost_names = [name for name, flag in zip(names, lost, strict=True) if flag]
-    notes = [*on_unidentified(lost_names), *on_vague_weights(names, cov.diagonal())]
-    return Covariance(cov_type, cov, tuple(notes))

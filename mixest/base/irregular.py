@@ -7,17 +7,17 @@ import numpy as np
 
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
+from mixest.base.parameters import Parameters
 from mixest.base.restrictions import Restrictions
-from mixest.base.wald import is_weight
 
 
 def on_boundary(
-    restrictions: Restrictions, values: Floats, bounded: Flags, advice: str
+    restrictions: Restrictions, parameters: Parameters, values: Floats, advice: str
 ) -> list[Note]:
-    """If they force one of `bounded` to zero, or past it. `advice` is for a weight."""
+    """If they force a bounded row to zero, or past it. `advice` is for a weight."""
+    bounded, weights = parameters.is_bounded, parameters.is_weight
     if not (restrictions.used & bounded).any():
         return []
-    weights = is_weight(restrictions.names)
     restrictions = restrictions.adding(weights, 1)
     units = np.where(weights | (values == 0) | np.isnan(values), 1, values)
     if restrictions.exclude_positive(weights, units):
@@ -34,11 +34,17 @@ def on_boundary(
 
 
 def on_equal_components(
-    restrictions: Restrictions, values: Floats, known: Flags, advice: str
+    restrictions: Restrictions,
+    own: Sequence[list[int]],
+    values: Floats,
+    known: Flags,
+    advice: str,
 ) -> list[Note]:
-    """If they leave no difference between two components, given the `known` values."""
+    """If they leave no difference between two components, given the `known` values.
+
+    `own` has the rows of each component's own parameters.
+    """
     restrictions = restrictions.adding(np.eye(values.size)[known], values[known])
-    own = _own_parameters(restrictions.names)
     used = [i for i, places in enumerate(own) if restrictions.used[places].any()]
     for i, j in combinations(used, 2):
         if all(map(restrictions.equate, own[i], own[j])):
@@ -48,16 +54,3 @@ def on_equal_components(
             )
             return [Note(text)]
     return []
-
-
-def _own_parameters(names: Sequence[str]) -> list[list[int]]:
-    """For each component, where its unshared parameters are, bar its weight."""
-    weights = is_weight(names)
-    return [
-        [
-            i
-            for i, name in enumerate(names)
-            if name.endswith(f"[{c}]") and not weights[i]
-        ]
-        for c in range(weights.sum())
-    ]

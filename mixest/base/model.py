@@ -14,6 +14,7 @@ from mixest._checks import check_choice, check_fraction, check_integer, plural
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Note
 from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
+from mixest.base.parameters import Parameters
 from mixest.base.rounding import Rounding
 from mixest.base.sample import Sample, check_sample
 from mixest.base.selection import ComponentSelection, select
@@ -55,8 +56,12 @@ class MixtureModel(ABC):
 
     @property
     @abstractmethod
+    def _parameters(self) -> Parameters: ...
+
+    @property
     def param_names(self) -> list[str]:
         """The names of the parameters, in the order of ``params``."""
+        return list(self._parameters.names)
 
     @abstractmethod
     def fit(self) -> "MixtureResults":

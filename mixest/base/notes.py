@@ -84,9 +84,8 @@ def on_unidentified(names: Sequence[str]) -> Iterator[Note]:
         )
 
 
-def on_vague_weights(names: Sequence[str], variances: Floats) -> Iterator[Note]:
-    pairs = zip(names, variances, strict=True)
-    if vague := [name for name, v in pairs if name.startswith("weight") and v > 0.25]:
+def on_vague_weights(vague: Sequence[str]) -> Iterator[Note]:
+    if vague:
         yield Note(
             f"The data say almost nothing about {', '.join(vague)}: the standard error "
             "is over 0.5. Try fewer components."

@@ -1,29 +1,27 @@
 """Join a fit to the tools of `mixest.inference`, and word what they find."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from mixest._checks import check_choice, plural
+from mixest._checks import check_choice
 from mixest._typing import Floats
-from mixest.base.estimate import Covariance, Estimate, Note
+from mixest.base.errors import on_failures
+from mixest.base.estimate import Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.sample import Sample
 from mixest.distributions.base import Distribution
-from mixest.inference.draws import Draws, DrawSettings
+from mixest.inference.draws import DrawSettings
 from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
 from mixest.inference.refits import Refit, Refits, Source
 from mixest.inference.samples import Pooled, Resampler, SampleBatch, simulator
 from mixest.inference.selection import likelihood_ratio_draws
 
 KINDS = ("nonparametric", "parametric")
-
-# Failures beyond this share of the attempts select the draws enough to bias them.
-_MANY_FAILURES = 0.1
 
 
 @dataclass(frozen=True)
@@ -71,25 +69,6 @@ def is_warm_start_ok(lead: float, component_sizes: Floats) -> bool:
     return bool(lead > 30 and component_sizes.min() > 15)
 
 
-def errors_from(
-    draws: Draws, kind: str, names: Sequence[str], estimate: Estimate[Any], nobs: int
-) -> Covariance:
-    cov = np.atleast_2d(np.cov(draws.values, rowvar=False))
-    known = [name in estimate.fixed_or_bound for name in names]
-    cov[known] = cov[:, known] = np.nan
-    origin = Note(
-        f"Standard errors and percentile intervals are from {len(draws.values):,} "
-        f"{kind} bootstrap draws.",
-        "remark",
-    )
-    notes = (
-        origin,
-        *_on_failures(draws),
-        *_on_fragility(estimate.weights, nobs, draws),
-    )
-    return Covariance("bootstrap", cov, notes, draws.values, draws.n_failed)
-
-
 def test_fit(
     spec: BootstrapSpec, statistic: Any, decay: Any, scale: Any, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
@@ -108,7 +87,7 @@ def test_fit(
     draws = null_draws(source, spec.refit, battery, plan)
     notes = [
         *spec.notes,
-        *_on_failures(draws),
+        *on_failures(draws),
         *_on_rounding(spec.sample),
         *_on_unknown_edges(spec),
     ]
@@ -137,7 +116,7 @@ def test_order(
         )
     ratios = partial(_ratios, spec.likelihood_ratio, spec.sample, k)
     draws = likelihood_ratio_draws(spec.source("parametric"), ratios, plan)
-    notes = _on_failures(draws) + _on_rounding(spec.sample)
+    notes = on_failures(draws) + _on_rounding(spec.sample)
     notes += _on_unknown_edges(spec)
     test = HypothesisTest(
         f"Likelihood Ratio Test of {k} against {k + 1} Components",
@@ -163,19 +142,6 @@ def _ratios(
     return ratios
 
 
-def _on_failures(draws: Draws) -> list[Note]:
-    if not draws.n_failed:
-        return []
-    share = draws.n_failed / (draws.n_failed + len(draws.values))
-    text = (
-        f"The estimator failed on {plural(draws.n_failed, 'sample')} ({share:.1%} of "
-        "those drawn), and others were drawn instead."
-    )
-    if share > _MANY_FAILURES:
-        return [Note(text + " The draws that remain may not be typical.")]
-    return [Note(text, "remark")]
-
-
 def _on_rounding(sample: Sample) -> list[Note]:
     text = f"The simulated samples were rounded to {sample.steps_in_words}."
     return [Note(text, "remark")] if sample.rounding else []
@@ -197,24 +163,6 @@ def _on_unknown_edges(spec: BootstrapSpec) -> list[Note]:
         "between them. If they are not, that alone can make this test reject."
     )
     return [Note(text)]
-
-
-def _on_fragility(weights: Floats, nobs: int, draws: Draws) -> list[Note]:
-    notes, absent = [], math.exp(-nobs * max(weights.min(), 0))
-    if 0.01 < absent < 1 and weights.size > 1:
-        notes.append(
-            Note(
-                f"Component {weights.argmin()} is so small that about {absent:.0%} of "
-                "draws have none of it, which can inflate the errors of the other "
-                "components too."
-            )
-        )
-    if (reps := len(draws.values)) < 199:
-        text = (
-            f"{reps} draws support intervals only up to {(reps - 1) / (reps + 1):.0%}."
-        )
-        notes.append(Note(text, "remark"))
-    return notes
 
 
 def _on_outliers(sample: Sample) -> list[Note]:

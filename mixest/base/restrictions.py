@@ -1,6 +1,6 @@
 """Linear restrictions on parameters, written in any way that statsmodels takes."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -21,16 +21,16 @@ class Restrictions:
 
     @classmethod
     def parse(
-        cls, given: Any, names: Sequence[str], implied: int | None = None
+        cls, given: Any, names: Sequence[str], derived: Collection[str] = ()
     ) -> Self:
-        """The parameter at `implied` may be named, but has no column in a matrix."""
+        """The `derived` rows may be named, but have no column in a matrix."""
         from patsy import DesignInfo, PatsyError
 
         by_name = isinstance(given, str) or (
             isinstance(given, list | tuple | Mapping)
             and all(isinstance(item, str) for item in given)
         )
-        columns = [i for i in range(len(names)) if by_name or i != implied]
+        columns = [i for i, name in enumerate(names) if by_name or name not in derived]
         try:
             parsed = DesignInfo([names[i] for i in columns]).linear_constraint(
                 list(given) if by_name and isinstance(given, tuple) else given

@@ -15,8 +15,9 @@ from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
 from mixest._checks import as_column, check_fraction, listed
-from mixest._typing import Flags, Floats, Seed
+from mixest._typing import Floats, Seed
 from mixest.base import irregular, resampling, storage, wald
+from mixest.base.errors import bootstrap_errors, of_all_rows
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.linear_inference import LinearInference
@@ -69,6 +70,7 @@ class MixtureResults(LinearInference):
     def __init__(self, model: MixtureModel, estimate: Estimate[Any]) -> None:
         self.model = model
         self._estimate = estimate
+        self._parameters = model._parameters
 
     def __repr__(self) -> str:
         return f"<Results of {repr(self.model)[1:-1]}, by {self.method}>"
@@ -101,10 +103,6 @@ class MixtureResults(LinearInference):
         """The mean and variance, then the skewness and kurtosis if they are wanted."""
         return tuple(np.add(self.dist.stats("mvsk"), [0, 0, 0, 3]).tolist())
 
-    def _is_bounded(self, names: Sequence[str]) -> Flags:
-        """Whether zero is on the boundary of each of these parameters."""
-        return wald.is_weight(names) | wald.is_variance(names)
-
     def _interval_loglike(self) -> float:
         """For information criteria: `llf`, were rounded values taken as intervals."""
         return math.nan
@@ -114,8 +112,8 @@ class MixtureResults(LinearInference):
         return {}
 
     @cached_property
-    def _smoothing_bias(self) -> pd.Series | None:
-        """By name. No resample shows it, so percentile intervals stretch for it."""
+    def _smoothing_bias(self) -> Floats | None:
+        """By row. No resample shows it, so percentile intervals stretch for it."""
         return None
 
     def _extra_panels(self) -> dict[str, "Panel"]:
@@ -226,7 +224,7 @@ class MixtureResults(LinearInference):
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         spec, estimate = self._bootstrap_spec(), self._estimate
         draws = bootstrap_params(spec.source(kind), spec.refit, plan)
-        return resampling.errors_from(draws, kind, estimate.names, estimate, self.nobs)
+        return bootstrap_errors(draws, kind, self._parameters, estimate, self.nobs)
 
     @property
     def bootstrap_params(self) -> pd.DataFrame | None:
@@ -262,7 +260,8 @@ class MixtureResults(LinearInference):
     @property
     def tvalues(self) -> pd.Series:
         """z statistics. NaN where zero is a boundary, as for weights and variances."""
-        params, bounded = self._estimate.params, self._is_bounded(self._estimate.names)
+        params, parameters = self._estimate.params, self._parameters
+        bounded = parameters.reduce(parameters.is_bounded)
         return self._by_name(wald.z_values(params, self.bse.to_numpy(), bounded))
 
     @property
@@ -280,53 +279,58 @@ class MixtureResults(LinearInference):
         where `bse` is.
         """
         ends = self._parameter_table(alpha).to_numpy()[:, -2:]
-        ends = np.delete(ends, self.k_components - 1, axis=0)
-        return pd.DataFrame(ends, _index(self._estimate.names))
+        return pd.DataFrame(
+            ends[self._parameters.is_free], _index(self._estimate.names)
+        )
 
     def _hypothesis(self, r_matrix: Any) -> tuple[Restrictions, Floats, Floats]:
-        names, values, errors = self._with_last_weight()
-        restrictions = Restrictions.parse(r_matrix, names, self.k_components - 1)
-        return restrictions, values, errors.cov
+        names, derived = self._parameters.row_names, self._parameters.derived_names
+        restrictions = Restrictions.parse(r_matrix, names, derived)
+        return restrictions, self._row_values, self._row_errors.cov
 
     def _doubts_about(self, restrictions: Restrictions) -> list[Note]:
-        names, values, _ = self._with_last_weight()
-        bounded, advice = self._is_bounded(names), self._order_advice
-        doubts = irregular.on_boundary(restrictions, values, bounded, advice)
+        parameters, values, advice = (
+            self._parameters,
+            self._row_values,
+            self._order_advice,
+        )
+        doubts = irregular.on_boundary(restrictions, parameters, values, advice)
         if doubts or not self._params_fix_components:
             return doubts
-        known = np.array([name in self._estimate.fixed_or_bound for name in names])
-        return irregular.on_equal_components(restrictions, values, known, advice)
+        own = [parameters.of_component(i) for i in range(self.k_components)]
+        known = parameters.named(self._estimate.fixed_or_bound)
+        return irregular.on_equal_components(restrictions, own, values, known, advice)
 
     def _by_name(self, values: Floats) -> pd.Series:
         return pd.Series(values, _index(self._estimate.names), copy=True)
 
-    def _parameter_table(self, alpha: float) -> pd.DataFrame:
-        """Estimates, errors and intervals, with a row for the last weight too."""
-        alpha = check_fraction(alpha, "alpha")
-        names, values, full = self._with_last_weight()
-        errors, draws = np.sqrt(full.cov.diagonal()), full.draws
-        bounded = self._is_bounded(names)
-        z = wald.z_values(values, errors, bounded)
-        if draws is None:
-            sizes = self._small_samples()
-            lower, upper = wald.intervals(names, values, errors, alpha, sizes).T
-        else:
-            percentiles = quantile(draws, [alpha / 2, 1 - alpha / 2])
-            lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
-            if self._smoothing_bias is not None:
-                bias = self._smoothing_bias.reindex(names, fill_value=0).to_numpy()
-                lower, upper = wald.stretched(names, lower, upper, bias, bounded)
-        columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
-        return pd.DataFrame(columns, _index(tuple(names)), _index(_COLUMNS))
+    @property
+    def _row_values(self) -> Floats:
+        """`params`, and the rows derived from them."""
+        return self._parameters.expand(self._estimate.params, self._estimate.weights)
 
-    def _with_last_weight(self) -> tuple[list[str], Floats, Covariance]:
-        """The names, values and errors of `params`, with that weight in its place."""
-        estimate, errors, last = self._estimate, self._errors, self.k_components - 1
-        names = list(estimate.names)
-        names.insert(last, f"weight[{last}]")
-        values = np.insert(estimate.params, last, self.weights[last])
-        full = errors.with_last_weight or wald.implied_last_weight(estimate, errors)
-        return names, values, full
+    @property
+    def _row_errors(self) -> Covariance:
+        return of_all_rows(
+            self._errors, self._parameters, self._estimate.fixed_or_bound
+        )
+
+    def _parameter_table(self, alpha: float) -> pd.DataFrame:
+        """Estimates, errors and intervals, for every row."""
+        alpha = check_fraction(alpha, "alpha")
+        parameters, values, full = self._parameters, self._row_values, self._row_errors
+        errors = np.sqrt(full.cov.diagonal())
+        z = wald.z_values(values, errors, parameters.is_bounded)
+        if full.draws is None:
+            sizes = self._small_samples()
+            lower, upper = wald.intervals(parameters, values, errors, alpha, sizes).T
+        else:
+            percentiles = quantile(full.draws, [alpha / 2, 1 - alpha / 2])
+            lower, upper = np.where(np.isnan(errors), np.nan, percentiles)
+            if (bias := self._smoothing_bias) is not None:
+                lower, upper = wald.stretched(parameters, lower, upper, bias)
+        columns = np.column_stack([values, errors, z, 2 * ndtr(-abs(z)), lower, upper])
+        return pd.DataFrame(columns, _index(parameters.row_names), _index(_COLUMNS))
 
     # Resampling
 
@@ -550,7 +554,7 @@ class MixtureResults(LinearInference):
             left=[("Dep. Variable", yname), *description],
             right=self._statistics(),
             parameters=renamed(
-                self._parameter_table(alpha), xname, self.k_components - 1
+                self._parameter_table(alpha), xname, self._parameters.derived_names
             ),
             alpha=alpha,
             moments={"Sample": observed[: len(fitted)], "Fitted": fitted},

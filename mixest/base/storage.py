@@ -125,8 +125,8 @@ def _encode_errors(errors: Covariance) -> dict[str, Any]:
         "draws": errors.draws,
         "n_failed": errors.n_failed,
     }
-    if errors.with_last_weight:
-        stored["with_last_weight"] = _encode_errors(errors.with_last_weight)
+    if errors.all_rows:
+        stored["with_last_weight"] = _encode_errors(errors.all_rows)
     if errors.source:
         kind, plan = errors.source
         # As text, since many readers of JSON round large integers.

@@ -1,7 +1,7 @@
 """The summary of a fit."""
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from itertools import zip_longest
 from typing import Any
 
@@ -38,22 +38,23 @@ def fit_summary(
 
 
 def renamed(
-    parameters: pd.DataFrame, xname: Any, implied: int | None = None
+    parameters: pd.DataFrame, xname: Any, derived: Collection[str] = ()
 ) -> pd.DataFrame:
-    """Under the user's names, which may skip the row at `implied`."""
+    """Under the user's names, which may skip the `derived` rows."""
     if xname is None:
         return parameters
     if isinstance(xname, str) or not isinstance(xname, Iterable):
         raise TypeError(f"xname must be a list of names, not {xname!r}.")
     names = [" ".join(str(name).split()) for name in xname]
-    needed = [str(name) for i, name in enumerate(parameters.index) if i != implied]
+    needed = [str(name) for name in parameters.index if name not in derived]
     if len(names) not in (len(needed), len(parameters)):
         raise ValueError(
             f"xname has {plural(len(names), 'name')}; give {len(needed)}, for "
             f"{', '.join(needed)}."
         )
-    if implied is not None and len(names) == len(needed):
-        names.insert(implied, parameters.index[implied])
+    if len(names) < len(parameters):
+        given = iter(names)
+        names = [name if name in derived else next(given) for name in parameters.index]
     return parameters.set_axis(names)
 
 

@@ -1,11 +1,13 @@
 """What the estimator needs to know of the parametric component."""
 
 from abc import ABC, abstractmethod
+from functools import cache
 
 import numpy as np
 
 from mixest._kernels.contaminated import Part
 from mixest._typing import Floats
+from mixest.base.parameters import Parameter, Parameters, Range
 from mixest.base.sample import Sample, Tally
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Params, Start, ranked
@@ -18,6 +20,15 @@ class Contaminant(ABC):
     # The parameters that are reported, and those of them that the user has set.
     names: tuple[str, ...]
     fixed_names: frozenset[str] = frozenset()
+
+    @property
+    def bounded_names(self) -> tuple[str, ...]:
+        """Those whose zero is a boundary."""
+        return self.names
+
+    def parameters(self, is_smoothed: bool) -> Parameters:
+        """Of the whole mixture. Only a normal background has a variance among them."""
+        return _parameters(self.names, self.bounded_names, is_smoothed)
 
     @abstractmethod
     def part(self, points: Floats, params: Params) -> Part:
@@ -78,6 +89,19 @@ class Contaminant(ABC):
     def bandwidth_count(self, fit: Fit) -> float:
         """The n in Silverman's rule. In the paper's (18) it is the background's."""
         return max((1 - fit.weight) * fit.view.nobs, 1)
+
+
+@cache
+def _parameters(
+    names: tuple[str, ...], bounded: tuple[str, ...], is_smoothed: bool
+) -> Parameters:
+    rows = [
+        Parameter(n, Range.HALF_LINE if n in bounded else Range.LINE, 0) for n in names
+    ]
+    rows.append(Parameter("center", Range.LINE, 1))
+    if not is_smoothed:
+        rows.append(Parameter("sigma2", Range.HALF_LINE, 1))
+    return Parameters.with_weights(2, *rows)
 
 
 def rough_background(tally: Tally, floor: float) -> tuple[float, float]:

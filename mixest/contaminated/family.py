@@ -40,6 +40,7 @@ class ScipyComponent(Contaminant):
     """Its parameters are scipy's: the shapes, then loc and scale."""
 
     def __init__(self, sample: Sample, spec: Specification) -> None:
+        self._spec = spec
         self.family, self.all_names, self.fixed = spec.family, spec.names, spec.fixed
         self.free = np.array([name not in spec.fixed for name in spec.names])
         self.names = tuple(name for name in spec.names if name not in spec.fixed)
@@ -55,6 +56,10 @@ class ScipyComponent(Contaminant):
                 f"{spec} has no density at any value of endog; check its parameters "
                 "against the units of the data."
             )
+
+    @property
+    def bounded_names(self) -> tuple[str, ...]:
+        return self._spec.bounded_names
 
     def log_densities(self, points: Floats, params: Any) -> Floats:
         """A row for each row of parameters; -inf if they are not allowed."""

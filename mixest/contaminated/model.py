@@ -15,12 +15,13 @@ from mixest._typing import Seed
 from mixest.base.estimate import Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
+from mixest.base.parameters import Parameters
 from mixest.base.sample import Sample
 from mixest.base.storage import numeric
 from mixest.contaminated import jump, notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.family import ScipyComponent
-from mixest.contaminated.options import ContaminatedSettings, check_options, param_names
+from mixest.contaminated.options import ContaminatedSettings, check_options
 from mixest.contaminated.pareto import ParetoLaw
 from mixest.contaminated.report import estimate
 from mixest.contaminated.results import ContaminatedMixtureResults, ParetoMixtureResults
@@ -42,11 +43,6 @@ class ContaminatedModel(MixtureModel):
     _law_name: str
     _method = "smoothed"
 
-    @property
-    @abstractmethod
-    def _bounded_names(self) -> tuple[str, ...]:
-        """The parameters of the parametric component whose zero is a boundary."""
-
     @abstractmethod
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         """Notes on the parametric component."""
@@ -57,8 +53,8 @@ class ContaminatedModel(MixtureModel):
         return 2
 
     @property
-    def param_names(self) -> list[str]:
-        return param_names(self._law, self._method)
+    def _parameters(self) -> Parameters:
+        return self._law.parameters(is_smoothed=self._method != "normal")
 
     def select_components(self, *args: Any, **options: Any) -> NoReturn:
         """Does not apply, since the model always has two components."""
@@ -200,8 +196,8 @@ class ParetoMixture(ContaminatedModel):
             tol=tol,
             n_jobs=n_jobs,
         )
-        params = found.params.copy()
-        params[1] = self._given or self._as_recorded(params[1], 1e-14)
+        params, place = found.params.copy(), found.names.index("threshold")
+        params[place] = self._given or self._as_recorded(params[place], 1e-14)
         model = self
         if method != self._method:
             # statsmodels' tables take the names of the parameters from the model.
@@ -217,10 +213,6 @@ class ParetoMixture(ContaminatedModel):
         error = min(error, 0.1 * self._sample.tally.smallest_gap * self._sample.scale)
         close = self.endog[(np.abs(self.endog - threshold) <= error) & (self.endog > 0)]
         return float(close.min()) if close.size else threshold
-
-    @property
-    def _bounded_names(self) -> tuple[str, ...]:
-        return self._law.names
 
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_pareto(self._sample, self._law, solution)
@@ -373,10 +365,6 @@ class ContaminatedMixture(ContaminatedModel):
         results = ContaminatedMixtureResults(self, found)
         warn_of_doubts(results._all_notes(errors=False))
         return results
-
-    @property
-    def _bounded_names(self) -> tuple[str, ...]:
-        return self._specification.bounded_names
 
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_family(self._sample, self._law, solution)

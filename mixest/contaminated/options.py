@@ -45,10 +45,6 @@ class ContaminatedSettings(Settings):
     maxima: Floats
 
 
-def param_names(law: Contaminant, method: str) -> list[str]:
-    return ["weight[0]", *law.names, "center", *["sigma2"] * (method == "normal")]
-
-
 def check_options(
     sample: Sample,
     law: Contaminant,
@@ -78,9 +74,10 @@ def check_options(
 
 
 def _start(start_params: Any, sample: Sample, law: Contaminant, method: str) -> Start:
-    values = as_params(start_params, "start_params", param_names(law, method))
-    weight, center = values[0], values[1 + len(law.names)]
-    params = law.read(values[1 : 1 + len(law.names)])
+    parameters = law.parameters(is_smoothed=method != "normal")
+    values = as_params(start_params, "start_params", parameters.names)
+    (weight, _), others = parameters.split(values)
+    params, center = law.read(others[: len(law.names)]), others[len(law.names)]
     center = (center - sample.center) / sample.scale
     points = sample.tally.points
     if not (

@@ -10,7 +10,7 @@ from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
-from mixest.contaminated.report import background_of, params_of
+from mixest.contaminated.report import background_of, rows_of
 from mixest.contaminated.search import climb_from
 from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.mixture import MixtureDistribution
@@ -78,12 +78,11 @@ class Refitter:
             for points, counts in zip(samples.points, samples.counts, strict=True)
         ]
         fits = [fit for fit in attempts if fit]
-        params = [params_of(self.sample, self.law, fit) for fit in fits]
-        width = 2 + len(self.law.names) + (not self.problem.is_smoothed)
+        parameters = self.law.parameters(self.problem.is_smoothed)
+        rows = [rows_of(self.sample, self.law, fit) for fit in fits]
+        params = parameters.reduce(np.reshape(rows, (-1, len(parameters.rows))))
         succeeded = np.array([fit is not None for fit in attempts])
-        return ContaminatedRefits(
-            succeeded, np.reshape(params, (-1, width)), self.law, fits
-        )
+        return ContaminatedRefits(succeeded, params, self.law, fits)
 
     def _refit(self, points: Floats, counts: Floats) -> Fit | None:
         # A very heavy tail can draw values whose squares overflow.

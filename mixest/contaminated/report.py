@@ -7,14 +7,15 @@ import numpy as np
 
 from mixest._kernels.contaminated import Bell
 from mixest._typing import Floats
-from mixest.base.estimate import Covariance, Estimate, Note
+from mixest.base.errors import no_errors
+from mixest.base.estimate import Estimate, Note
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.contaminated import notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit
-from mixest.contaminated.options import ContaminatedSettings, Options, param_names
+from mixest.contaminated.options import ContaminatedSettings, Options
 from mixest.contaminated.search import Solution
 from mixest.distributions.kernel_estimate import symmetric_normals
 
@@ -22,8 +23,14 @@ from mixest.distributions.kernel_estimate import symmetric_normals
 _NOTHING = 1e-9
 
 
-def params_of(sample: Sample, law: Contaminant, fit: Fit) -> Floats:
-    values = [fit.weight, *law.report(fit.law), sample.in_data_units(fit.center)]
+def rows_of(sample: Sample, law: Contaminant, fit: Fit) -> Floats:
+    """The value of each of the law's `parameters`."""
+    values = [
+        fit.weight,
+        1 - fit.weight,
+        *law.report(fit.law),
+        sample.in_data_units(fit.center),
+    ]
     if isinstance(fit.background, Bell):
         values.append((fit.background.scale * sample.scale) ** 2)
     return np.array(values)
@@ -47,7 +54,7 @@ def estimate(
     remarks: Iterable[Note],
 ) -> Estimate[ContaminatedSettings]:
     problem, fit = solution.problem, solution.maxima[0]
-    names, shift = param_names(law, options.method), sample.log_jacobian
+    parameters, shift = law.parameters(problem.is_smoothed), sample.log_jacobian
     fixed_or_bound, remarks = law.fixed_names | law.on_bounds(fit.law), list(remarks)
     if _rests_on_floor(problem, fit):
         fixed_or_bound |= {"sigma2"}
@@ -55,14 +62,14 @@ def estimate(
     if fit.weight * sample.nobs < _NOTHING:
         fixed_or_bound |= {"weight[0]"}
         remarks.insert(0, notes.on_vanishing())
-    no_errors = Covariance("none", np.full((len(names),) * 2, np.nan))
+    df = len(parameters.names) - len(law.fixed_names)
     return Estimate(
         method=options.method,
-        names=tuple(names),
-        params=params_of(sample, law, fit),
+        names=parameters.names,
+        params=parameters.reduce(rows_of(sample, law, fit)),
         weights=np.array([fit.weight, 1 - fit.weight]),
-        errors=no_errors if options.cov_type == "none" else None,
-        df_model=math.nan if problem.is_smoothed else len(names) - len(law.fixed_names),
+        errors=no_errors(parameters) if options.cov_type == "none" else None,
+        df_model=math.nan if problem.is_smoothed else df,
         objective=fit.loglike + shift,
         converged=fit.converged,
         retvals={

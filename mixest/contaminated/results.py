@@ -1,7 +1,6 @@
 """The results of the two contaminated models."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -9,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from mixest._typing import Flags, Floats
+from mixest._typing import Floats
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import STRETCHED
 from mixest.base.resampling import BootstrapSpec
@@ -19,7 +18,7 @@ from mixest.contaminated.fit import Fit, Start
 from mixest.contaminated.options import ContaminatedSettings
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
 from mixest.contaminated.refit import ContaminatedRefits, Refitter, whole_law
-from mixest.contaminated.report import params_of
+from mixest.contaminated.report import rows_of
 from mixest.contaminated.search import climb_from, least_scale
 from mixest.contaminated.threshold import ThresholdProfile
 from mixest.distributions.kernel_estimate import law_of
@@ -46,6 +45,7 @@ class ContaminatedMixtureResults(MixtureResults):
     model: "ContaminatedModel"
     _estimate: Estimate[ContaminatedSettings]
     _order_advice = ""
+    _params_fix_components = False
 
     @property
     def bandwidth(self) -> float:
@@ -57,7 +57,7 @@ class ContaminatedMixtureResults(MixtureResults):
         sample, law = self.model._sample, self.model._law
         weights, means, sds = self._estimate.settings.background
         return (
-            law.in_data_units(self._estimate.params[1 : 1 + len(law.names)]),
+            law.in_data_units(self._row_values[self._parameters.of_component(0)]),
             law_of(
                 np.array([weights, sample.in_data_units(means), sample.scale * sds])
             ),
@@ -91,16 +91,13 @@ class ContaminatedMixtureResults(MixtureResults):
             logs[beyond, 1] = np.maximum(logs[:, 1], tail)[beyond]
         return logs
 
-    def _is_bounded(self, names: Sequence[str]) -> Flags:
-        return super()._is_bounded(names) | np.isin(names, self.model._bounded_names)
-
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         errors = super()._bootstrap_errors(kind, plan)
         changes = [STRETCHED] if self.method == "smoothed" else []
         if "threshold" in set(self._estimate.names) - self._estimate.fixed_or_bound:
             changes.append("The threshold's interval is from its likelihood instead.")
         remarks = [Note(" ".join(changes), "remark")] if changes else []
-        return replace(errors, notes=(*errors.notes, *remarks))
+        return errors.noting(remarks)
 
     @property
     def _starts(self) -> list[Start]:
@@ -143,16 +140,15 @@ class ContaminatedMixtureResults(MixtureResults):
         )
 
     @cached_property
-    def _smoothing_bias(self) -> pd.Series | None:
+    def _smoothing_bias(self) -> Floats | None:
         """How far each estimate is from that with half the bandwidth."""
         if self.method == "normal":
             return None
         law = self.model._law
         finer = self._problem.smoothed(0.5 * self._problem.bandwidth)
         fit = climb_from(finer, law, self._starts[:1])[0]
-        bias = self.params - params_of(self.model._sample, law, fit)
-        bias["weight[1]"] = -bias["weight[0]"]
-        return bias.drop("threshold", errors="ignore")
+        bias = self._row_values - rows_of(self.model._sample, law, fit)
+        return np.where(self._parameters.named(["threshold"]), 0, bias)
 
     def _fitted_moments(self) -> tuple[float, ...]:
         """No more than these: the higher moments of a heavy tail seldom exist."""

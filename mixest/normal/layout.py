@@ -1,6 +1,6 @@
 """Which weights, means and variances are free, shared or fixed."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from typing import Any
@@ -11,11 +11,17 @@ from numpy.typing import NDArray
 
 from mixest._checks import as_params, check_fraction, check_positive, check_real
 from mixest._typing import Flags, Floats, Indices
+from mixest.base.parameters import Parameter, Parameters, Range, for_each
 from mixest.base.restrictions import Restrictions
 from mixest.base.sample import Sample
-from mixest.base.wald import is_weight
 
 CONSTRAINTS = (None, "equal_variances", "equal_means")
+
+_CHECKS: dict[Range, Callable[[Any, str], float]] = {
+    Range.LINE: check_real,
+    Range.HALF_LINE: check_positive,
+    Range.UNIT_INTERVAL: check_fraction,
+}
 
 
 @dataclass(frozen=True)
@@ -30,19 +36,24 @@ class Layout:
     fixed: Mapping[str, float] = field(default_factory=dict)
 
     @cached_property
-    def entries(self) -> tuple[str, ...]:
-        """The name of each entry, row by row. Shared entries have the same name."""
-        shared = {"equal_means": "mean", "equal_variances": "sigma2", None: ""}
-        return tuple(
-            kind if kind == shared[self.constraint] else f"{kind}[{i}]"
-            for kind in ("weight", "mean", "sigma2")
-            for i in range(self.k)
-        )
+    def parameters(self) -> Parameters:
+        return _parameters(self.k, self.constraint)
 
     @cached_property
+    def _entry_rows(self) -> Indices:
+        """Where each entry is among the `parameters`. A shared one serves k entries."""
+        uses = [self.k if row.component is None else 1 for row in self.parameters.rows]
+        return np.arange(len(uses)).repeat(uses)
+
+    @cached_property
+    def entries(self) -> tuple[str, ...]:
+        """The name of each weight, then each mean, then each variance."""
+        return tuple(self.parameters.row_names[row] for row in self._entry_rows)
+
+    @property
     def names(self) -> tuple[str, ...]:
-        """The index of ``params``: each name once, without the last weight."""
-        return tuple(dict.fromkeys(self.entries[: self.k - 1] + self.entries[self.k :]))
+        """The index of ``params``."""
+        return self.parameters.names
 
     @cached_property
     def positions(self) -> list[int]:
@@ -52,7 +63,7 @@ class Layout:
     @cached_property
     def slots(self) -> NDArray[np.intc]:
         """The climber's numbering of the entries: -1 for a fixed one."""
-        free = [name for name in dict.fromkeys(self.entries) if name not in self.fixed]
+        free = [name for name in self.parameters.row_names if name not in self.fixed]
         numbers = {name: i for i, name in enumerate(free)}
         slots = [numbers.get(name, -1) for name in self.entries]
         return np.array(slots, dtype=np.intc).reshape(3, self.k)
@@ -69,9 +80,9 @@ class Layout:
         With nothing fixed, its columns are the elements of ``params``.
         """
         entries = np.array(self.entries)
-        free = [name for name in dict.fromkeys(self.entries) if name not in self.fixed]
+        free = [name for name in self.parameters.row_names if name not in self.fixed]
         basis = (entries[:, None] == np.array(free, dtype=str)).astype(float)
-        if n_weights := sum(name.startswith("weight") for name in free):
+        if n_weights := np.count_nonzero(self.slots[0] >= 0):
             basis[:, : n_weights - 1] -= basis[:, [n_weights - 1]]
             basis = np.delete(basis, n_weights - 1, axis=1)
         return basis
@@ -95,9 +106,7 @@ class Layout:
 
     def rows(self, params: Floats) -> Floats:
         """Rows of weights, means and variances, from valid ``params``."""
-        by_name = dict(zip(self.names, params, strict=True))
-        by_name[self.entries[self.k - 1]] = 1 - params[: self.k - 1].sum()
-        return np.array([by_name[name] for name in self.entries]).reshape(3, self.k)
+        return self.parameters.expand(params)[self._entry_rows].reshape(3, self.k)
 
     def params(self, mixtures: Floats, sample: Sample) -> Floats:
         """``params`` in the data's units, for one mixture or many."""
@@ -110,14 +119,14 @@ class Layout:
         """This layout with some entries fixed, once they have been checked."""
         if not isinstance(constraints, Mapping | pd.Series):
             constraints = self._solved(constraints)
-        checks = {"w": check_fraction, "m": check_real, "s": check_positive}
+        ranges = {row.name: row.range for row in self.parameters.rows}
         fixed = {}
         for name, value in constraints.items():
             if not isinstance(name, str) or name not in self.entries:
                 raise ValueError(
                     f"Cannot fix {name!r}; the parameters are {', '.join(self.names)}."
                 )
-            fixed[name] = checks[name[0]](value, name)
+            fixed[name] = _CHECKS[ranges[name]](value, name)
 
         weights = self.entries[: self.k]
         free = [name for name in weights if name not in fixed]
@@ -138,9 +147,9 @@ class Layout:
                 "constraints must map names to values, as in {'mean[0]': 0.0}, or be "
                 "equations such as 'mean[0] = 0'."
             )
-        names = list(dict.fromkeys(self.entries))
-        restrictions = Restrictions.parse(equations, names, implied=self.k - 1)
-        values, weights = restrictions.solution(), is_weight(names)
+        names, derived = self.parameters.row_names, self.parameters.derived_names
+        restrictions = Restrictions.parse(equations, names, derived)
+        values, weights = restrictions.solution(), self.parameters.is_weight
         if values is None and restrictions.used[weights].all():
             values = restrictions.adding(weights, 1).solution()
         if values is None:
@@ -175,6 +184,16 @@ class Layout:
 
     def ordered(self, mixture: Floats) -> Floats:
         return mixture.take(self.order(mixture), axis=1)
+
+
+@cache
+def _parameters(k: int, constraint: str | None) -> Parameters:
+    means, variances = for_each(k, "mean"), for_each(k, "sigma2", Range.HALF_LINE)
+    if constraint == "equal_means":
+        means = [Parameter("mean")]
+    if constraint == "equal_variances":
+        variances = [Parameter("sigma2", Range.HALF_LINE)]
+    return Parameters.with_weights(k, *means, *variances)
 
 
 @cache

@@ -12,6 +12,7 @@ from mixest._threads import threads
 from mixest._typing import Floats
 from mixest.base.information import derivatives
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
+from mixest.base.parameters import Parameters
 from mixest.base.sample import Sample
 from mixest.normal.layout import (
     CONSTRAINTS,
@@ -89,8 +90,8 @@ class NormalMixture(MixtureModel):
         return self._layout.constraint
 
     @property
-    def param_names(self) -> list[str]:
-        return list(self._layout.names)
+    def _parameters(self) -> Parameters:
+        return self._layout.parameters
 
     def fit(
         self,

@@ -1,12 +1,10 @@
 """Put a solution into the data's units, with its errors and its notes."""
 
-from dataclasses import replace
-
 import numpy as np
 
+from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate
 from mixest.base.heaps import on_censoring, on_ends
-from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.normal import notes
@@ -67,16 +65,17 @@ def _errors(
     if cov_type == "bootstrap":
         return None
     if cov_type == "none" or not bounded.df:
-        return Covariance(cov_type, np.full((len(bounded.names),) * 2, np.nan))
+        return no_errors(bounded.parameters, cov_type)
 
     units, rows = entry_units(bounded.k, sample.scale), bounded.positions
     cov = solution.covariance(bounded.directions)
     with np.errstate(over="ignore"):  # so large an error counts as none
         cov = (cov * units * units[:, None])[rows][:, rows]
-    errors = analytic_errors(cov_type, cov, bounded.names, bounded.fixed)
+    errors = analytic_errors(cov_type, cov, bounded.parameters, bounded.fixed)
     if options.method in ("mgf", "moments"):  # their intervals are wide enough
         return errors
-    weights = solution.mixture[0, :-1]
-    variances = errors.cov.diagonal()[: weights.size]
+    is_weight = np.less(rows, bounded.k)
+    weights = solution.mixture.ravel()[rows][is_weight]
+    variances = errors.cov.diagonal()[is_weight]
     caveat = notes.on_overlap(weights, variances, sample.nobs)
-    return replace(errors, notes=(*errors.notes, *caveat))
+    return errors.noting(caveat)

@@ -61,7 +61,9 @@ class NormalMixtureResults(MixtureResults):
         return None if grid is None else grid.copy()
 
     def _small_samples(self) -> dict[str, float]:
-        return effective_sizes(self._estimate, self._errors, self.nobs)
+        return effective_sizes(
+            self.model._layout, self._estimate, self._errors, self.nobs
+        )
 
     def _interval_loglike(self) -> float:
         sample, layout = self.model._sample, self.model._layout

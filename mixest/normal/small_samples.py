@@ -5,7 +5,10 @@ variance v with error e is as well known as from 2 (v / e)^2 normal observations
 intervals for it, and for the means that it belongs to, use Student's t for that many.
 """
 
+import numpy as np
+
 from mixest.base.estimate import Covariance, Estimate
+from mixest.normal.layout import Layout
 from mixest.normal.options import NormalSettings
 
 # From here up, normal intervals fall short by under a point.
@@ -16,17 +19,19 @@ _METHODS = ("mle", "decf")
 
 
 def effective_sizes(
-    estimate: Estimate[NormalSettings], errors: Covariance, nobs: int
+    layout: Layout, estimate: Estimate[NormalSettings], errors: Covariance, nobs: int
 ) -> dict[str, float]:
     if estimate.method not in _METHODS or errors.draws is not None:
         return {}
-    names = estimate.names
+    _, means, variances = np.reshape(layout.entries, (3, layout.k)).tolist()
+    shares = (
+        [1] * layout.k if layout.constraint == "equal_variances" else estimate.weights
+    )
     sizes: dict[str, float] = {}
-    for i, weight in enumerate(estimate.weights):
-        variance = "sigma2" if "sigma2" in names else f"sigma2[{i}]"
-        place = names.index(variance)
-        component_size = nobs if variance == "sigma2" else nobs * weight
-        if component_size < _ENOUGH and (spread := errors.cov[place, place]) > 0:
-            size = max(2 * estimate.params[place] ** 2 / spread, _LEAST_SIZE)
-            sizes |= {name: size for name in (f"mean[{i}]", variance) if name in names}
+    for mean, variance, share in zip(means, variances, shares, strict=True):
+        place = layout.names.index(variance)
+        if nobs * share < _ENOUGH and (spread := errors.cov[place, place]) > 0:
+            sizes[variance] = max(2 * estimate.params[place] ** 2 / spread, _LEAST_SIZE)
+            if layout.constraint != "equal_means":
+                sizes[mean] = sizes[variance]
     return sizes

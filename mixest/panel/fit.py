@@ -2,12 +2,13 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Self
 
 import numpy as np
 
 from mixest._typing import Floats, Indices
+from mixest.base.parameters import Parameters, Range, for_each
 from mixest.panel.data import Panel
 
 # No component's density falls below this share of the flat one, so that no single
@@ -15,9 +16,11 @@ from mixest.panel.data import Panel
 LEAST_RELATIVE = 1e-3
 
 
-def param_names(k: int) -> list[str]:
-    sizes = {"weight": k - 1, "mean": k, "sigma2": k}
-    return [f"{name}[{i}]" for name, size in sizes.items() for i in range(size)]
+@cache
+def parameters(k: int) -> Parameters:
+    """Least squares does not tie the last weight to the others."""
+    moments = *for_each(k, "mean"), *for_each(k, "sigma2", Range.HALF_LINE)
+    return Parameters.with_weights(k, *moments, sum_to_one=False)
 
 
 class PanelFit(ABC):

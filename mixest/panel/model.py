@@ -15,13 +15,14 @@ from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
 from mixest.base.labels import decode_index, decode_label, encode_index
 from mixest.base.model import MixtureModel, check_limit, warn_of_doubts
+from mixest.base.parameters import Parameters
 from mixest.base.sample import Sample
 from mixest.base.selection import ComponentSelection
 from mixest.panel import notes
 from mixest.panel.basis import BASES, Basis
 from mixest.panel.data import Panel, Units
 from mixest.panel.estimators import solve
-from mixest.panel.fit import param_names
+from mixest.panel.fit import parameters
 from mixest.panel.laws import is_discrete
 from mixest.panel.moments import Moments
 from mixest.panel.options import MAX_DEGREE, check_options, check_support
@@ -192,8 +193,8 @@ class PanelMixture(MixtureModel):
         return self._k
 
     @property
-    def param_names(self) -> list[str]:
-        return param_names(self._k)
+    def _parameters(self) -> Parameters:
+        return parameters(self._k)
 
     @property
     def degree(self) -> int:

@@ -19,7 +19,7 @@ from mixest._typing import Floats, Indices
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
 from mixest.base.settings import Settings
-from mixest.panel.fit import param_names
+from mixest.panel.fit import parameters
 
 MAX_DEGREE = 31
 MAX_TERMS = 100
@@ -140,10 +140,8 @@ def _check_bandwidth(bandwidth: Any) -> float:
 
 
 def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
-    values = as_params(start_params, "start_params", param_names(k))
-    weights, means, variances = np.insert(
-        values, k - 1, 1 - values[: k - 1].sum()
-    ).reshape(3, k)
+    values = as_params(start_params, "start_params", parameters(k).names)
+    weights, means, variances = parameters(k).expand(values).reshape(3, k)
     if weights.min() <= 0 or variances.min() <= 0:
         raise ValueError(
             f"start_params gives the weights {weights}, the last being 1 less the "

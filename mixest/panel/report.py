@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate, Note
-from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence, on_rivals
 from mixest.base.sample import Sample
 from mixest.panel import influence, notes
 from mixest.panel.data import covariance_of_mean
-from mixest.panel.fit import PanelFit, param_names
+from mixest.panel.fit import PanelFit, parameters
 from mixest.panel.moments import Moments
 from mixest.panel.options import Options, PanelSettings
 from mixest.panel.smoothed import SmoothedFit, halved
@@ -21,7 +21,7 @@ from mixest.panel.spectral import SpectralFit
 
 
 def all_params(sample: Sample, fit: PanelFit) -> Floats:
-    """With the last weight, which least squares does not tie to the others."""
+    """The value of each of the `parameters`."""
     means, variances = sample.in_data_units(fit.means), sample.scale**2 * fit.variances
     return np.concatenate([fit.weights, means, variances])
 
@@ -30,18 +30,6 @@ def smoothing_bias(sample: Sample, fit: SmoothedFit, options: Options) -> Floats
     """Of `all_params`. It grows as the bandwidth squared, so halving removes 3/4."""
     finer = halved(fit, options.tol, options.maxiter)
     return (all_params(sample, fit) - all_params(sample, finer)) / 0.75
-
-
-def all_names(k: int) -> list[str]:
-    names = param_names(k)
-    return [*names[: k - 1], f"weight[{k - 1}]", *names[k - 1 :]]
-
-
-def without_last_weight(errors: Covariance, k: int) -> Covariance:
-    """From errors for `all_params`, which are kept for the summary."""
-    cov = np.delete(np.delete(errors.cov, k - 1, axis=0), k - 1, axis=1)
-    draws = None if errors.draws is None else np.delete(errors.draws, k - 1, axis=1)
-    return replace(errors, cov=cov, draws=draws, with_last_weight=errors)
 
 
 def estimate(
@@ -75,8 +63,8 @@ def estimate(
         )
     return Estimate(
         method=options.method,
-        names=tuple(param_names(k)),
-        params=np.delete(params, k - 1),
+        names=parameters(k).names,
+        params=parameters(k).reduce(params),
         weights=fit.weights,
         errors=_errors(sample, fit, cov_type, fixed_or_bound),
         df_model=math.nan,
@@ -106,14 +94,12 @@ def _errors(
     if cov_type == "bootstrap":
         return None
     if cov_type == "none":
-        return without_last_weight(
-            Covariance(cov_type, np.full((3 * k, 3 * k), np.nan)), k
-        )
+        return no_errors(parameters(k))
     assert isinstance(fit, SpectralFit)
     units = np.repeat([1, sample.scale, sample.scale**2], k)
     cov = covariance_of_mean(influence.on_params(fit))
     caveat = notes.on_precision(fit.variances, np.sqrt(cov.diagonal()[2 * k :]))
     errors = analytic_errors(
-        cov_type, cov * units * units[:, None], all_names(k), fixed_or_bound
+        cov_type, cov * units * units[:, None], parameters(k), fixed_or_bound
     )
-    return without_last_weight(replace(errors, notes=(*errors.notes, *caveat)), k)
+    return errors.noting(caveat)

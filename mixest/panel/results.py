@@ -19,7 +19,7 @@ from mixest._checks import (
     listed,
 )
 from mixest._typing import Floats, Indices, Seed
-from mixest.base import resampling
+from mixest.base.errors import bootstrap_errors
 from mixest.base.estimate import Covariance, Estimate
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import warn_of_doubts
@@ -101,13 +101,12 @@ class PanelMixtureResults(MixtureResults):
     @property
     def means(self) -> Floats:
         """The mean of each component, as in ``params``."""
-        k = self.k_components
-        return self._estimate.params[k - 1 : -k].copy()
+        return self._row_values.reshape(3, -1)[1]
 
     @property
     def variances(self) -> Floats:
         """The variance of each component, as in ``params``; NaN if it was negative."""
-        return self._estimate.params[-self.k_components :].copy()
+        return self._row_values.reshape(3, -1)[2]
 
     @property
     def bandwidth(self) -> float:
@@ -299,7 +298,7 @@ class PanelMixtureResults(MixtureResults):
             self._laws, statistic, functionals.their_errors, levels
         )
         k, model = self.k_components, self.model
-        moment_errors = self.bse.to_numpy()[k - 1 :].reshape(2, k).T
+        moment_errors = np.sqrt(self._row_errors.cov.diagonal()).reshape(3, k)[1:].T
         columns = {
             "coef": np.column_stack(
                 [self.means, self.variances, model._recorded(values)]
@@ -330,8 +329,7 @@ class PanelMixtureResults(MixtureResults):
         """
         params = report.all_params(self.model._sample, self._laws.fit)
         parts, slopes = functionals.variance_parts(params)
-        errors = self._errors.with_last_weight
-        assert errors is not None
+        errors = self._row_errors
         used = np.any(slopes != 0, axis=0)
         cov = slopes[:, used] @ errors.cov[np.ix_(used, used)] @ slopes[:, used].T
         columns = {"variance": parts, "std err": np.sqrt(np.abs(cov.diagonal()))}
@@ -389,27 +387,28 @@ class PanelMixtureResults(MixtureResults):
         return Uncertainty(self.cov_type, self._options, kind, plan)
 
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
-        k, statistic = self.k_components, partial(_all_params, self.model._sample)
+        statistic = partial(_all_params, self.model._sample)
         draws = Refitter(self._laws, self._options).draws(statistic, kind, plan)
         if kind == "parametric":  # the laws drawn from are smoothed, and so wider
             moments = [[law.mean(), law.var()] for law in self.components]
             drawn_from = np.append(self._laws.fit.shares, np.transpose(moments))
             shift = statistic(self._laws) - drawn_from
             draws = replace(draws, values=draws.values + shift)
-        names = report.all_names(k)
-        errors = resampling.errors_from(draws, kind, names, self._estimate, self.nobs)
+        errors = bootstrap_errors(
+            draws, kind, self._parameters, self._estimate, self.nobs
+        )
         if (bias := self._smoothing_bias) is not None:
-            caveat = notes.on_smoothing(bias.to_numpy(), errors.cov.diagonal() ** 0.5)
-            errors = replace(errors, notes=(*errors.notes, *caveat))
-        return replace(report.without_last_weight(errors, k), source=(kind, plan))
+            errors = errors.noting(
+                notes.on_smoothing(bias, draws.values.std(axis=0, ddof=1))
+            )
+        return replace(errors, source=(kind, plan))
 
     @cached_property
-    def _smoothing_bias(self) -> pd.Series | None:
+    def _smoothing_bias(self) -> Floats | None:
         fit, k = self._laws.fit, self.k_components
         if not isinstance(fit, SmoothedFit) or k == 1:
             return None
-        bias = report.smoothing_bias(self.model._sample, fit, self._options)
-        return pd.Series(bias, report.all_names(k))
+        return report.smoothing_bias(self.model._sample, fit, self._options)
 
     def _bootstrap_spec(self) -> NoReturn:
         raise ValueError(

@@ -1,15 +1,18 @@
 """A fitted symmetric mixture, as plain arrays."""
 
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.base.parameters import Parameters, for_each
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 
 
-def param_names(k: int) -> list[str]:
-    return [f"weight[{i}]" for i in range(k - 1)] + [f"location[{i}]" for i in range(k)]
+@cache
+def parameters(k: int) -> Parameters:
+    return Parameters.with_weights(k, *for_each(k, "location"))
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,12 @@ class SymmetricFit:
     weights: Floats
     locations: Floats
     common: Floats
+
+    @property
+    def params(self) -> Floats:
+        return parameters(self.weights.size).reduce(
+            np.append(self.weights, self.locations)
+        )
 
     @property
     def normals(self) -> Floats:

@@ -8,8 +8,9 @@ from numpy.typing import ArrayLike
 from mixest._checks import check_integer
 from mixest._threads import threads
 from mixest.base.model import MixtureModel, check_size, warn_of_doubts
+from mixest.base.parameters import Parameters
 from mixest.base.sample import Sample
-from mixest.symmetric.fit import param_names
+from mixest.symmetric.fit import parameters
 from mixest.symmetric.options import check_options
 from mixest.symmetric.report import estimate
 from mixest.symmetric.results import SymmetricMixtureResults
@@ -61,8 +62,8 @@ class SymmetricMixture(MixtureModel):
         return self._k
 
     @property
-    def param_names(self) -> list[str]:
-        return param_names(self._k)
+    def _parameters(self) -> Parameters:
+        return parameters(self._k)
 
     def fit(
         self,

@@ -18,7 +18,7 @@ from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.sample import Sample
 from mixest.base.settings import Settings
-from mixest.symmetric.fit import SymmetricFit, param_names
+from mixest.symmetric.fit import SymmetricFit, parameters
 
 # For each method: its default maxiter, and its covariances, the default first.
 _MAXITERS = {"scale_mixture": 100, "kernel": 5000}
@@ -96,9 +96,9 @@ def check_options(
 
 
 def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
-    values = as_params(start_params, "start_params", param_names(k))
-    weights = np.append(values[: k - 1], 1 - values[: k - 1].sum())
-    locations = (values[k - 1 :] - sample.center) / sample.scale
+    values = as_params(start_params, "start_params", parameters(k).names)
+    weights, locations = parameters(k).split(values)
+    locations = (locations - sample.center) / sample.scale
     if weights.min() <= 0 or np.abs(locations).max() > 1e12:
         raise ValueError(
             f"start_params gives the weights {weights}, the last being 1 less the "

@@ -14,7 +14,7 @@ from mixest.inference.refits import NormalRefits, stacked
 from mixest.inference.samples import SampleBatch
 from mixest.symmetric import kernel, scale_mixture
 from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
-from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.fit import SymmetricFit, parameters
 from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import best_pilot, contenders, pilots
 
@@ -70,9 +70,10 @@ class Refitter:
         fits, k = [fit for fit in attempts if fit], self.reference.weights.size
         # The components share one law, so their order is the match by location alone.
         rows = np.reshape([[fit.weights, fit.locations] for fit in fits], (-1, 2, k))
+        rows[:, 1] = self.sample.in_data_units(rows[:, 1])
         return NormalRefits(
             succeeded=np.array([fit is not None for fit in attempts]),
-            params=np.hstack([rows[:, 0, :-1], self.sample.in_data_units(rows[:, 1])]),
+            params=parameters(k).reduce(rows.reshape(-1, 2 * k)),
             normals=stacked([fit.normals for fit in fits]),
             component_scales=np.array([fit.sd for fit in fits]),
         )

@@ -1,18 +1,17 @@
 """Put a solution into the data's units, with its errors and its notes."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
+from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.heaps import on_censoring, on_ends
-from mixest.base.information import analytic_errors
 from mixest.base.notes import on_convergence
 from mixest.base.sample import Sample
 from mixest.symmetric import notes, scale_mixture
 from mixest.symmetric.estimators import Solution, solve
-from mixest.symmetric.fit import param_names
+from mixest.symmetric.fit import parameters
 from mixest.symmetric.options import Options, SymmetricSettings
 
 
@@ -22,8 +21,8 @@ def estimate(sample: Sample, k: int, options: Options) -> Estimate[SymmetricSett
     length = options.length or float(solution.length * sample.scale)
     return Estimate(
         method=options.method,
-        names=tuple(param_names(k)),
-        params=np.concatenate([fit.weights[:-1], fit.locations]),
+        names=parameters(k).names,
+        params=fit.params,
         weights=fit.weights,
         errors=_errors(solution, sample, k, options.cov_type),
         df_model=math.nan,
@@ -69,10 +68,10 @@ def _errors(
     if cov_type == "bootstrap":
         return None
     if cov_type == "none":
-        return Covariance(cov_type, np.full((2 * k - 1,) * 2, np.nan))
+        return no_errors(parameters(k))
     problem = scale_mixture.whole_problem(sample.tally, k, solution.length)
     cov = scale_mixture.covariance(problem, solution.fit, cov_type)
-    units = np.repeat([1, sample.scale], [k - 1, k])
-    errors = analytic_errors(cov_type, cov * units * units[:, None], param_names(k))
+    units = parameters(k).reduce(np.repeat([1, sample.scale], k))
+    errors = analytic_errors(cov_type, cov * units * units[:, None], parameters(k))
     caveat = notes.on_coverage(sample.nobs * solution.fit.weights)
-    return replace(errors, notes=(*errors.notes, *caveat))
+    return errors.noting(caveat)

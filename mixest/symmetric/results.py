@@ -40,7 +40,7 @@ class SymmetricMixtureResults(MixtureResults):
 
     @cached_property
     def _fit(self) -> SymmetricFit:
-        locations = self._estimate.params[self.k_components - 1 :]
+        _, locations = self._parameters.split(self._estimate.params)
         return SymmetricFit(self.weights, locations, self._estimate.settings.common)
 
     @cached_property

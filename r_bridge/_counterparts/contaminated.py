@@ -24,7 +24,7 @@ def job_for_pareto(results: ParetoMixtureResults) -> Job:
     job = job_with_statistics(
         results, normals_of(results.components[1]), has_pareto=True
     )
-    weight, threshold, shape, *_ = results.params
+    weight, threshold, shape = results.params[["weight[0]", "threshold", "shape"]]
     fixed_or_bound = results._estimate.fixed_or_bound
     job.add(weight=weight, threshold=threshold, shape=shape)
     if results.method == "smoothed":
