@@ -1,14 +1,12 @@
 """Scores, information and covariances in weights, means and variances."""
 
+from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
 
 from mixest._typing import Floats
-
-# The data identify a direction if they hold more than this share of the information
-# that they would with known labels.
-_IDENTIFIED = 1e-9
+from mixest.inference.covariance import covariance
 
 
 class Likelihood(Protocol):
@@ -50,22 +48,25 @@ def likelihood_covariance(
         [1 / weights, weights / sds**2, 0.5 * weights / sds**4]
     )
     basis = directions / np.sqrt(labelled @ directions**2)
-    chained = _chain(mixture)[:, None] * basis
-    if cov_type != "oim":
-        outer = chained.T @ likelihood.outer_product(mixture) @ chained
-    if cov_type == "opg":
-        information = outer
-    else:
-        information = -basis.T @ derivatives(likelihood, mixture)[1] @ basis
-
-    eigenvalues, eigenvectors = np.linalg.eigh(information)
-    sound = eigenvalues > _IDENTIFIED
-    inverse = eigenvectors[:, sound] / eigenvalues[sound] @ eigenvectors[:, sound].T
-    if cov_type == "robust":
-        inverse = inverse @ outer @ inverse
-    cov = basis @ inverse @ basis.T
-    if not sound.all():
-        flat = np.sqrt(labelled)[:, None] * basis @ eigenvectors[:, ~sound]
-        lost = np.linalg.norm(flat, axis=1) > 1e-3
+    cov, flat = covariance(_Along(likelihood, mixture, basis), cov_type)
+    cov = basis @ cov @ basis.T
+    if flat.size:
+        lost = np.linalg.norm(np.sqrt(labelled)[:, None] * basis @ flat, axis=1) > 1e-3
         cov[lost] = cov[:, lost] = np.nan
     return cov
+
+
+@dataclass(frozen=True)
+class _Along:
+    """The `Curvature` along the columns of `basis`."""
+
+    likelihood: Likelihood
+    mixture: Floats
+    basis: Floats
+
+    def hessian(self) -> Floats:
+        return self.basis.T @ derivatives(self.likelihood, self.mixture)[1] @ self.basis
+
+    def outer_product(self) -> Floats:
+        chained = _chain(self.mixture)[:, None] * self.basis
+        return chained.T @ self.likelihood.outer_product(self.mixture) @ chained

@@ -146,9 +146,3 @@ def _sorted(values: Floats) -> tuple[Indices, Floats]:
     nearly = values[order]
     mended = nearly.argsort(kind="stable")
     return order[mended], nearly[mended]
-
-
-def covariance_of_mean(terms: Floats) -> Floats:
-    """From a row for each quantity, and a column for each independent unit."""
-    centered = terms - terms.mean(axis=1, keepdims=True)
-    return centered @ centered.T / terms.shape[1] ** 2

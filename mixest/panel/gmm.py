@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.inference.covariance import covariance_of_mean
 from mixest.panel import influence
-from mixest.panel.data import covariance_of_mean
 from mixest.panel.fit import PanelFit
 from mixest.panel.spectral import SpectralFit
 

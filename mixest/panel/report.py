@@ -11,8 +11,8 @@ from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import on_convergence, on_rivals
 from mixest.base.sample import Sample
+from mixest.inference.covariance import covariance_of_mean
 from mixest.panel import influence, notes
-from mixest.panel.data import covariance_of_mean
 from mixest.panel.fit import PanelFit, parameters
 from mixest.panel.moments import Moments
 from mixest.panel.options import Options, PanelSettings
