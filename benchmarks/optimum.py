@@ -47,7 +47,7 @@ def search(run: Run) -> Iterator[Row]:
     rng, leads = np.random.default_rng(2026), defaultdict(list)
     for _ in run.some(range(PROBLEMS)):
         model, true_k = random_problem(rng)
-        sample, layout = model._sample, model._layout
+        sample, layout = model._sample, model._spec.layout
         fit = mle.maximize(
             sample, layout, mle.CoarseSearch.of(sample, layout, 1000), 1e-14, 1000
         )

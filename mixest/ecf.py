@@ -12,11 +12,11 @@ from mixest._checks import as_finite, check_choice, check_positive
 from mixest._kernels.cecf import CECFObjective
 from mixest._kernels.gauss import GaussTransform
 from mixest._typing import Floats
-from mixest.base.sample import Tally
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.cecf_covariance import CRITERIA, best_decay, influence_variance
 from mixest.normal.descent import blurred
 from mixest.normal.layout import Layout
+from mixest.univariate.sample import Tally
 
 __all__ = ["covariance", "distance", "optimal_decay", "pair_sum"]
 

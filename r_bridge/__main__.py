@@ -11,11 +11,12 @@ import mixest
 from mixest import datasets
 from mixest.base.results import MixtureResults
 from mixest.inference.draws import collecting_doubts
+from mixest.panel.results import PanelMixtureResults
 from r_bridge import RError, cross_check
 from r_bridge._verdicts import NOT_COMPARED
 
 
-def _earnings() -> MixtureResults:
+def _earnings() -> PanelMixtureResults:
     psid = datasets.psid().query("year < 1980 and id <= 300")
     formula = "lwage ~ ed + exp + C(year)"
     return mixest.PanelMixture.from_formula(formula, psid, "id").fit("smoothed")

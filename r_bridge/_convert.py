@@ -115,12 +115,14 @@ def _specification(
         constraint, means = "equal_means", means[:1]
     model = mixest.NormalMixture(x, weights.size, constraint=constraint)
     sample = model._sample
-    steps = sample.rounding.width_at((means - sample.center) / sample.scale)
+    steps = sample.rounding.width_at(sample.in_standard_units(means))
     if (variances < (steps * sample.scale) ** 2 / 4).any():  # R has no such floor
         model = mixest.NormalMixture(
             x, weights.size, constraint=constraint, resolution=0
         )
-    return model, model._parameters.reduce(np.concatenate([weights, means, variances]))
+    return model, model._spec.parameters.reduce(
+        np.concatenate([weights, means, variances])
+    )
 
 
 def _unrefined(results: NormalMixtureResults, maximum: float) -> NormalMixtureResults:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.model import MixtureModel
+from mixest.univariate.model import UnivariateModel
 from r_bridge._requirements import PACKAGES
 from r_bridge._session import script
 from r_bridge._verdicts import Expectation
@@ -79,7 +79,7 @@ def _literal(value: Any) -> str:
     return f"c({numbers})" if array.ndim else numbers
 
 
-def repeated_rows(model: MixtureModel) -> Floats:
+def repeated_rows(model: UnivariateModel) -> Floats:
     """The data with each row as often as its frequency weight, since R takes none."""
     if model.freq_weights is None:
         return model.endog.copy()

@@ -15,6 +15,7 @@ LAYERS = [
     {"distributions"},
     {"inference", "plotting"},
     {"base"},
+    {"univariate"},
     {"normal", "symmetric", "contaminated", "panel"},
     {"ecf", "datasets", "io"},
     {"cli"},

@@ -1,1 +1,1 @@
-"""What every model shares: the checked sample, the results and the summary."""
+"""What every mixture has: parameters, model, results, selection and storage."""

@@ -1,23 +1,18 @@
 """The base of every model."""
 
+import copy
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Self
 
-import numpy as np
-from numpy.typing import ArrayLike
-
 import mixest
 from mixest._checks import check_choice, check_fraction, check_integer, plural
-from mixest._typing import Floats, Seed
+from mixest._typing import Seed
 from mixest.base.estimate import Note
-from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
-from mixest.base.parameters import Parameters
-from mixest.base.rounding import Rounding
-from mixest.base.sample import Sample, check_sample
-from mixest.base.selection import ComponentSelection, select
+from mixest.base.selection import ComponentSelection, Scoring, select
+from mixest.base.specification import Observations, Specification
 from mixest.inference.draws import DrawSettings, collected_doubts
 
 if TYPE_CHECKING:
@@ -37,64 +32,53 @@ class MixtureModel(ABC):
 
     # The criteria that `select_components` offers, its default first.
     _criteria: ClassVar[tuple[str, ...]]
+    _spec: Specification[Any]
 
-    def __init__(
-        self,
-        endog: ArrayLike,
-        *,
-        freq_weights: ArrayLike | None,
-        missing: str,
-        resolution: float | None,
-    ) -> None:
-        self._sample = check_sample(endog, freq_weights, missing, resolution)
-        self._missing = missing
-
-    @property
-    @abstractmethod
-    def k_components(self) -> int:
-        """The number of components."""
-
-    @property
-    @abstractmethod
-    def _parameters(self) -> Parameters: ...
-
-    @property
-    def param_names(self) -> list[str]:
-        """The names of the parameters, in the order of ``params``."""
-        return list(self._parameters.names)
+    # What a family supplies
 
     @abstractmethod
     def fit(self) -> "MixtureResults":
         """Estimate the mixture."""
 
     @abstractmethod
-    def _respecified(self, k: int, sample: Sample) -> Self:
-        """This model with other data or components; ValueError if they are too few."""
+    def _specify(self, k: int, data: Any) -> Specification[Any]:
+        """For these observations and components; ValueError if the data are too few."""
+
+    @abstractmethod
+    def _arguments(self) -> dict[str, Any]:
+        """The constructor's own arguments, as JSON allows."""
+
+    @classmethod
+    @abstractmethod
+    def _restored(cls, stored: dict[str, Any]) -> Self:
+        """The inverse of `_stored`."""
+
+    def _scoring(self, fits: Sequence[Any]) -> Scoring:
+        """How `select_components` compares these fits."""
+        return Scoring()
+
+    # What follows
 
     @property
-    def endog(self) -> Floats:
-        """The data that are fitted, read-only and in the order given."""
-        return self._sample.endog
+    def k_components(self) -> int:
+        """The number of components."""
+        return self._spec.k
 
     @property
-    def freq_weights(self) -> Floats | None:
-        """The count of each row, if any were given."""
-        return self._sample.freq_weights
+    def param_names(self) -> list[str]:
+        """The names of the parameters, in the order of ``params``."""
+        return list(self._spec.parameters.names)
 
     @property
     def nobs(self) -> int:
-        """The number of observations, counting each row by its frequency weight."""
-        return self._sample.nobs
-
-    @property
-    def resolution(self) -> float:
-        """The step to which the data are rounded, or 0. If it varies, a typical one."""
-        return self._sample.resolution
+        """The number of observations, with any frequency weights; or of units."""
+        return self._spec.data.nobs
 
     @property
     def endog_names(self) -> str:
         """The name of the data."""
-        return "y" if self._sample.name is None else str(self._sample.name)
+        name = self._spec.data.name
+        return "y" if name is None else str(name)
 
     @property
     def exog_names(self) -> list[str]:
@@ -105,7 +89,7 @@ class MixtureModel(ABC):
         return (
             f"<{type(self).__name__} of {self.endog_names}: "
             f"{plural(self.k_components, 'component')}, "
-            f"{plural(self.nobs, 'observation')}>"
+            f"{plural(self.nobs, self._spec.data.noun)}>"
         )
 
     def select_components(
@@ -165,79 +149,33 @@ class MixtureModel(ABC):
         stopped = []
         for k in range(1, check_integer(max_components, "max_components") + 1):
             try:
-                models.append(self._respecified(k, self._sample))
+                models.append(self._respecified(k))
             except ValueError as error:
                 stopped.append(f"Stopped at {plural(k - 1, 'component')}. {error}")
                 break
-        selection, notes = select(models, criterion, plan, alpha)
+        selection, notes = select(
+            models, self._spec.data, criterion, plan, alpha, self._scoring
+        )
         warn_of_doubts(notes)
         return replace(selection, notes=stopped + selection.notes)
 
-    @abstractmethod
-    def _arguments(self) -> dict[str, Any]:
-        """The constructor's own arguments, as JSON allows."""
-
-    def _stored(self) -> dict[str, Any]:
-        """All that `_restored` needs."""
-        sample = self._sample
-        stored = {
-            "class": next(
-                c for c in type(self).__mro__ if c.__name__ in mixest.__all__
-            ).__name__,
-            "arguments": self._arguments(),
-            "name": encode_label(sample.name),
-            "endog": sample.endog,
-            "freq_weights": sample.freq_weights,
-            "index": None if sample.index is None else encode_index(sample.index),
-            "n_dropped": sample.n_dropped,
-            "missing": self._missing,
-            "resolution": sample.resolution,
-        }
-        if not sample.rounding.is_lattice:
-            stored["rounding"] = sample.rounding.stored(sample.tally.points)
-        return stored
-
-    @classmethod
-    def _restored(cls, stored: dict[str, Any]) -> Self:
-        shared = {
-            name: stored[name] for name in ("freq_weights", "missing", "resolution")
-        }
-        model = cls(
-            np.array(stored["endog"], dtype=float), **shared, **stored["arguments"]
-        )
-        index = stored["index"] and decode_index(stored["index"])
-        if index is not None and len(index) != model.endog.size:
-            raise ValueError("its index does not match its data")
-        name, n_dropped = decode_label(stored["name"]), stored["n_dropped"]
-        sample = replace(model._sample, index=index, name=name, n_dropped=n_dropped)
-        if "rounding" in stored:
-            rounding = Rounding.restored(stored["rounding"], sample.tally.points)
-            sample = replace(sample, rounding=rounding)
-        model._sample = sample
+    def _with(self, spec: Specification[Any]) -> Self:
+        model = copy.copy(self)
+        model._spec = spec
         return model
 
-    def _input_notes(self) -> list[Note]:
-        if dropped := self._sample.n_dropped:
-            return [Note(f"Left out {plural(dropped, 'incomplete row')}.", "remark")]
-        return []
+    def _respecified(self, k: int, data: Observations | None = None) -> Self:
+        return self._with(self._specify(k, data or self._spec.data))
+
+    def _stored(self) -> dict[str, Any]:
+        public = next(c for c in type(self).__mro__ if c.__name__ in mixest.__all__)
+        stored = {"class": public.__name__, "arguments": self._arguments()}
+        return stored | self._spec.data.stored()
 
 
 def check_limit(k: int) -> None:
     if k > MAX_COMPONENTS:
         raise ValueError(f"k_components must be at most {MAX_COMPONENTS}, not {k}.")
-
-
-def check_size(sample: Sample, k: int, n_params: int, is_k_fixed: bool = False) -> None:
-    """Refuse more components than the limit, or than the data can support."""
-    check_limit(k)
-    distinct = sample.tally.points.size
-    if sample.nobs <= n_params or distinct <= k:
-        raise ValueError(
-            f"A mixture of {plural(k, 'component')} needs at least {n_params + 1} "
-            f"observations with {k + 1} distinct values, but endog has "
-            f"{sample.nobs:,} with {distinct:,}; use more data"
-            + ("." if is_k_fixed else " or fewer components.")
-        )
 
 
 def warn_of_doubts(notes: Iterable[Note]) -> None:

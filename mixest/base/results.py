@@ -3,7 +3,7 @@
 import math
 import os
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property, lru_cache
@@ -14,26 +14,25 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, softmax
 
-from mixest._checks import as_column, check_fraction, listed
+from mixest._checks import check_fraction
 from mixest._typing import Floats, Seed
-from mixest.base import irregular, resampling, storage, wald
+from mixest.base import irregular, storage, wald
 from mixest.base.errors import bootstrap_errors, of_all_rows
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.linear_inference import LinearInference
 from mixest.base.model import MixtureModel, warn_of_doubts
 from mixest.base.restrictions import Restrictions
-from mixest.base.sample import complete_rows
-from mixest.distributions.base import Distribution
-from mixest.inference.bootstrap import bootstrap_params, quantile
-from mixest.inference.draws import DrawSettings
+from mixest.base.specification import Cases
+from mixest.distributions.normal_mixture import log_sum
+from mixest.inference.bootstrap import Resampling, bootstrap, quantile
+from mixest.inference.draws import Draws, DrawSettings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
     from mixest.base.tables import MixtureSummary
-    from mixest.plotting.fit import FitPicture, Panel
 
 DEFAULT_BOOTSTRAP = DrawSettings(199, np.random.SeedSequence(0))
 _COLUMNS = ("coef", "std err", "z", "p", "lower", "upper")
@@ -70,42 +69,52 @@ class MixtureResults(LinearInference):
     def __init__(self, model: MixtureModel, estimate: Estimate[Any]) -> None:
         self.model = model
         self._estimate = estimate
-        self._parameters = model._parameters
+        self._spec = model._spec
+        self._parameters = self._spec.parameters
 
     def __repr__(self) -> str:
         return f"<Results of {repr(self.model)[1:-1]}, by {self.method}>"
 
     # What a family supplies
 
-    @property
     @abstractmethod
-    def components(self) -> tuple[Distribution, ...]:
-        """The law of each component."""
+    def _log_joint(self, data: Any) -> Floats:
+        """Log weight plus log density: cases by components."""
 
-    @property
     @abstractmethod
-    def dist(self) -> Distribution:
-        """The fitted law."""
+    def _read(self, endog: Any) -> tuple[Cases, Iterable[Note]]:
+        """A user's new data, checked, and any doubts about them."""
+
+    @abstractmethod
+    def _bootstrap_spec(self) -> Resampling:
+        """How to resample the data or simulate from this fit, and how to refit."""
 
     @abstractmethod
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
         """The summary's title, and the rows that say how this was fitted."""
 
     @abstractmethod
-    def _bootstrap_spec(self) -> resampling.BootstrapSpec:
-        """How to simulate from this fit, and how to refit."""
+    def _moments(self) -> dict[str, Sequence[float]]:
+        """The summary's rows of means and variances, and any skewness and kurtosis."""
 
-    def _tested_fit(self) -> resampling.BootstrapSpec:
-        """What `test_goodness_of_fit` holds against the data."""
-        return self._bootstrap_spec()
+    @abstractmethod
+    def test_components(
+        self,
+        *,
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HypothesisTest:
+        """Test this number of components against more."""
 
-    def _fitted_moments(self) -> tuple[float, ...]:
-        """The mean and variance, then the skewness and kurtosis if they are wanted."""
-        return tuple(np.add(self.dist.stats("mvsk"), [0, 0, 0, 3]).tolist())
+    @abstractmethod
+    def plot(self, ax: "Axes | None" = None) -> "Figure":
+        """Draw the fit."""
 
-    def _interval_loglike(self) -> float:
-        """For information criteria: `llf`, were rounded values taken as intervals."""
-        return math.nan
+    @abstractmethod
+    def plot_diagnostics(self) -> "Figure":
+        """Draw the fit, and checks of it."""
 
     def _small_samples(self) -> dict[str, float]:
         """The effective sample size of each parameter whose interval needs a t law."""
@@ -115,10 +124,6 @@ class MixtureResults(LinearInference):
     def _smoothing_bias(self) -> Floats | None:
         """By row. No resample shows it, so percentile intervals stretch for it."""
         return None
-
-    def _extra_panels(self) -> dict[str, "Panel"]:
-        """More panels for `plot_diagnostics`."""
-        return {}
 
     # The fit
 
@@ -136,16 +141,6 @@ class MixtureResults(LinearInference):
     def weights(self) -> Floats:
         """The weight of every component, the last included."""
         return self._estimate.weights.copy()
-
-    @property
-    def means(self) -> Floats:
-        """The mean of each component."""
-        return np.array([component.mean() for component in self.components])
-
-    @property
-    def variances(self) -> Floats:
-        """The variance of each component."""
-        return np.array([component.var() for component in self.components])
 
     @property
     def objective(self) -> float:
@@ -171,15 +166,14 @@ class MixtureResults(LinearInference):
         """Every caveat that the summary prints."""
         return [note.text for note in self._all_notes(errors=True)]
 
-    def _all_notes(self, errors: bool) -> tuple[Note, ...]:
+    def _all_notes(self, errors: bool) -> list[Note]:
         """With `errors`, run any bootstrap that is due, so as to report on it."""
         known = self._errors if errors else self._estimate.errors
-        on_errors = known.notes if known else ()
-        return (*self._estimate.notes, *self.model._input_notes(), *on_errors)
+        return self._spec.notes_on(replace(self._estimate, errors=known))
 
     @property
     def nobs(self) -> int:
-        """The number of observations, counting each row by its frequency weight."""
+        """The number of observations, with any frequency weights; or of units."""
         return self.model.nobs
 
     @property
@@ -195,9 +189,8 @@ class MixtureResults(LinearInference):
     @cached_property
     def llf(self) -> float:
         """The log-likelihood of the fitted density, whatever the estimator."""
-        sample = self.model._sample
-        values = sample.in_data_units(sample.tally.points)
-        return float(np.sum(sample.tally.counts * self.dist.logpdf(values)))
+        data = self._spec.data
+        return float(data.distinct_counts @ self._log_densities(data.distinct_cases))
 
     @property
     def aic(self) -> float:
@@ -221,10 +214,14 @@ class MixtureResults(LinearInference):
         known = self._estimate.errors
         return known or self._bootstrap_errors("nonparametric", DEFAULT_BOOTSTRAP)
 
+    def _bootstrap_draws(self, kind: str, plan: DrawSettings) -> Draws:
+        return bootstrap(self._bootstrap_spec(), kind, plan)
+
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
-        spec, estimate = self._bootstrap_spec(), self._estimate
-        draws = bootstrap_params(spec.source(kind), spec.refit, plan)
-        return bootstrap_errors(draws, kind, self._parameters, estimate, self.nobs)
+        draws = self._bootstrap_draws(kind, plan)
+        return bootstrap_errors(
+            draws, kind, self._parameters, self._estimate, self.nobs
+        )
 
     @property
     def bootstrap_params(self) -> pd.DataFrame | None:
@@ -379,84 +376,6 @@ class MixtureResults(LinearInference):
         warn_of_doubts(errors.notes)
         return type(self)(self.model, replace(self._estimate, errors=errors))
 
-    def test_goodness_of_fit(
-        self,
-        statistic: str | Sequence[str] = "ecf",
-        *,
-        decay: float | ArrayLike = 0.25,
-        scale: str | None = "sd",
-        reps: int = 999,
-        rng: Seed = None,
-        n_jobs: int | None = 1,
-        progress: bool | None = None,
-    ) -> HypothesisTest:
-        """Test whether the data come from this kind of mixture.
-
-        Samples are drawn from the fitted law, rounded as the data were, and refitted
-        by the same estimator.
-
-        Parameters
-        ----------
-        statistic : {"ecf", "cvm", "ad", "ks", "watson"}, or a list of them
-            The characteristic function statistic of Klar and Meintanis, or that of
-            Cramér-von Mises, Anderson-Darling, Kolmogorov-Smirnov or Watson.
-        decay : float or list of float, default 0.25
-            For ``"ecf"``, a in the weight exp(-a t^2). A larger one looks more at the
-            tails. ``inf`` gives the limit statistic of a fit by moments.
-        scale : {"sd", "component", None}
-            For ``"ecf"``, divide the data by their standard deviation, by that of the
-            narrowest component (the paper's affine form), or by nothing.
-        reps, rng, n_jobs, progress
-            As for `bootstrap`.
-
-        Returns
-        -------
-        HypothesisTest
-            Lists of statistics or decays share one set of draws, and give Series.
-
-        Examples
-        --------
-        >>> import mixest
-        >>> results = mixest.NormalMixture(mixest.datasets.sp500()["returns"]).fit()
-        >>> results.test_goodness_of_fit(reps=199, rng=0).pvalue < 0.05
-        True
-        """
-        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
-        test, notes = resampling.test_fit(
-            self._tested_fit(), statistic, decay, scale, plan
-        )
-        warn_of_doubts(notes)
-        return test
-
-    def test_components(
-        self,
-        *,
-        reps: int = 999,
-        rng: Seed = None,
-        n_jobs: int | None = 1,
-        progress: bool | None = None,
-    ) -> HypothesisTest:
-        """Test this number of components against one more, by likelihood ratio.
-
-        The ratio has no chi-squared limit, so its null distribution comes from a
-        parametric bootstrap. The arguments are those of `bootstrap`.
-
-        Examples
-        --------
-        >>> import mixest
-        >>> waiting = mixest.datasets.faithful()["waiting"]
-        >>> results = mixest.NormalMixture(waiting, k_components=1).fit()
-        >>> results.test_components(reps=99, rng=0).pvalue
-        0.01
-        """
-        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
-        self.model._respecified(self.k_components + 1, self.model._sample)
-        test, notes = resampling.test_order(
-            self._bootstrap_spec(), self.k_components, plan
-        )
-        warn_of_doubts(notes)
-        return test
-
     # Classification
 
     def posterior(self, endog: ArrayLike | None = None) -> pd.DataFrame:
@@ -466,33 +385,36 @@ class MixtureResults(LinearInference):
         ----------
         endog : array_like, optional
             New values; by default, the fitted ones. Missing values are refused or
-            dropped, as the model was told.
+            dropped, as the model was told. A panel takes other units, wide or long,
+            with any number of measurements; for a model from a formula they must be
+            residuals too.
 
         Returns
         -------
         DataFrame
-            A row for each value, under its own index, and a column for each component.
+            A row for each value or unit, under its own label, and a column for each
+            component.
         """
-        if endog is None:
-            values, index = self.model._sample.endog, self.model._sample.index
-        else:
-            given = as_column(listed(endog), "endog")
-            column, _ = complete_rows(given, self.model._missing)
-            values, index = column.values, column.index
-        joint = self._log_densities(values)
-        with np.errstate(divide="ignore"):
-            joint += np.log(self.weights)
+        cases = self._spec.data.cases
+        if endog is not None:
+            cases, doubts = self._read(endog)
+            warn_of_doubts(doubts)
+        columns = pd.RangeIndex(self.k_components, name="component")
+        return pd.DataFrame(self._posterior(cases.data), cases.index, columns)
+
+    def _posterior(self, data: Any) -> Floats:
+        joint = self._log_joint(data)
         if np.isneginf(joint).all(axis=1).any():
             raise ValueError(
                 "endog has a value where every component's density is zero; "
                 "remove it, or check its units."
             )
-        columns = pd.RangeIndex(self.k_components, name="component")
-        return pd.DataFrame(softmax(joint, axis=1), index, columns)
+        return softmax(joint, axis=1)
 
-    def _log_densities(self, values: Floats) -> Floats:
-        """What `posterior` weighs: a column for each component."""
-        return np.column_stack([law.logpdf(values) for law in self.components])
+    def _log_densities(self, data: Any) -> Floats:
+        """Of each case, under the whole mixture."""
+        with np.errstate(divide="ignore"):
+            return log_sum(self._log_joint(data).T)
 
     def predict(self, endog: ArrayLike | None = None) -> pd.Series:
         """The most probable component of each observation; see `posterior`."""
@@ -539,16 +461,6 @@ class MixtureResults(LinearInference):
 
         default_title, description = self._describe()
         yname = self.model.endog_names if yname is None else str(yname)
-        sample = self.model._sample
-        if sample.resolution:
-            step = sample.resolution
-            text = (
-                f"{step:g}" if sample.rounding.is_even else f"uneven, about {step:.2g}"
-            )
-            description.append(("Resolution", text))
-        mean, variance, *shape = sample.tally.moments()
-        observed = [sample.in_data_units(mean), variance * sample.scale**2, *shape]
-        fitted = self._fitted_moments()
         return fit_summary(
             default_title if title is None else str(title),
             left=[("Dep. Variable", yname), *description],
@@ -557,7 +469,7 @@ class MixtureResults(LinearInference):
                 self._parameter_table(alpha), xname, self._parameters.derived_names
             ),
             alpha=alpha,
-            moments={"Sample": observed[: len(fitted)], "Fitted": fitted},
+            moments=self._moments(),
             notes=self.notes,
         )
 
@@ -572,29 +484,3 @@ class MixtureResults(LinearInference):
             ("Converged", self.converged),
             ("Covariance Type", self.cov_type),
         ]
-
-    def plot(self, ax: "Axes | None" = None) -> "Figure":
-        """Draw the histogram, the fitted density and its weighted components.
-
-        Far outliers are left off the axis, and counted on it.
-        """
-        return self._picture().density(ax)
-
-    def plot_diagnostics(self) -> "Figure":
-        """Draw the fit, a Q-Q plot, the error in the cdf, and the posterior."""
-        return self._picture().diagnostics(self._extra_panels())
-
-    def _picture(self) -> "FitPicture":
-        from mixest.plotting.fit import FitPicture
-
-        sample = self.model._sample
-        return FitPicture(
-            values=sample.in_data_units(sample.tally.points),
-            counts=sample.tally.counts,
-            resolution=sample.resolution * sample.rounding.is_even,
-            borders=sample.in_data_units(sample.rounding.borders),
-            label=self.model.endog_names,
-            dist=self.dist,
-            weights=self.weights,
-            components=self.components,
-        )

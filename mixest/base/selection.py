@@ -1,10 +1,10 @@
 """Choose the number of components."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,10 @@ import pandas as pd
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.sheppard import is_coarse
-from mixest.distributions.base import Distribution
-from mixest.distributions.normal_mixture import NormalMixtureDistribution
+from mixest.base.specification import Divisible
+from mixest.inference.classification import classification_penalty
 from mixest.inference.draws import DrawSettings, collecting_doubts, run_jobs
-from mixest.inference.selection import classification_penalty, deal
+from mixest.inference.selection import deal
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -116,14 +115,38 @@ class ComponentSelection:
         return plot_criteria(lines, self.k_components, label, ax)
 
 
+class Scoring:
+    """Compares fits by their log-likelihoods, less what degenerate components gain."""
+
+    def discount(self, fit: Any) -> float:
+        """What an information criterion takes off the log-likelihood."""
+        return fit._estimate.degeneracy_penalty
+
+    def log_densities(self, fit: Any, held_out: Any) -> Floats:
+        return fit._log_densities(held_out.distinct_cases)
+
+    def notes(self, fits: Sequence[Any]) -> Iterator[Note]:
+        if penalized := [str(fit.k_components) for fit in fits if self.discount(fit)]:
+            yield Note(
+                f"For k = {', '.join(penalized)}, a very narrow component inflates the "
+                "log-likelihood. The criteria here discount it, unlike that fit's own.",
+                "remark",
+            )
+
+
 def select(
-    models: list["MixtureModel"], criterion: str, plan: DrawSettings, alpha: float
+    models: list["MixtureModel"],
+    data: Divisible,
+    criterion: str,
+    plan: DrawSettings,
+    alpha: float,
+    scoring_for: Callable[[list["MixtureResults"]], Scoring],
 ) -> tuple[ComponentSelection, list[Note]]:
     """Choose among `models`, which have 1, 2, ... components, and list the doubts."""
     fits = list(run_jobs((partial(_quiet_fit, model) for model in models), plan.n_jobs))
-    by_intervals = any(map(_is_coarse, fits))
+    scoring = scoring_for(fits)
     table = pd.DataFrame(
-        [_information_criteria(fit, by_intervals) for fit in fits],
+        [_information_criteria(fit, data, scoring) for fit in fits],
         pd.RangeIndex(1, len(fits) + 1, name="k_components"),
     )
     notes: list[Note] = []
@@ -131,41 +154,25 @@ def select(
         table[["lr", "pvalue"]] = _sequential_tests(fits, plan, alpha)
         k = 1 + int(np.argmin(table["pvalue"] <= alpha))
     elif criterion == "cv":
-        table["cv"], notes = _cross_validate(models, plan, by_intervals)
+        table["cv"], notes = _cross_validate(models, data, plan, scoring)
         k = 1 + int(np.nanargmax(table["cv"]))
     else:
         k = 1 + int(np.nanargmin(table[criterion]))
 
     notes += [
-        *_on_candidates(fits, k, by_intervals),
+        *_on_candidates(fits, k),
+        *scoring.notes(fits),
         *fits[k - 1]._all_notes(errors=False),
     ]
     texts = [note.text for note in notes]
     return ComponentSelection(criterion, table, fits[k - 1], texts), notes
 
 
-def _on_candidates(
-    fits: list["MixtureResults"], k: int, by_intervals: bool
-) -> Iterator[Note]:
+def _on_candidates(fits: list["MixtureResults"], k: int) -> Iterator[Note]:
     if k == len(fits) > 1:
         yield Note(f"{k} is the most that was tried; more may fit better.", "remark")
     if stalled := [str(fit.k_components) for fit in fits if not fit.converged]:
         yield Note(f"The fit did not converge for k = {', '.join(stalled)}.", "remark")
-    if by_intervals:
-        yield Note(
-            f"The data are rounded to {fits[0].model._sample.steps_in_words}, so a "
-            "narrow component can inflate the log-likelihood. The criteria here use "
-            "the probability of each value's interval, unlike a fit's own.",
-            "remark",
-        )
-    elif penalized := [
-        str(fit.k_components) for fit in fits if fit._estimate.degeneracy_penalty
-    ]:
-        yield Note(
-            f"For k = {', '.join(penalized)}, a very narrow component inflates the "
-            "log-likelihood. The criteria here discount it, unlike that fit's own.",
-            "remark",
-        )
 
 
 def _quiet_fit(model: "MixtureModel") -> "MixtureResults":
@@ -173,27 +180,11 @@ def _quiet_fit(model: "MixtureModel") -> "MixtureResults":
         return model.fit()
 
 
-def _is_coarse(fit: "MixtureResults") -> bool:
-    sample, law = fit.model._sample, fit.dist
-    if not (sample.rounding and isinstance(law, NormalMixtureDistribution)):
-        return False
-    means, sds = law.means - sample.center, np.sqrt(law.variances)
-    return is_coarse(
-        sample, np.array([law.weights, means / sample.scale, sds / sample.scale])
-    )
-
-
 def _information_criteria(
-    fit: "MixtureResults", by_intervals: bool
+    fit: "MixtureResults", data: Divisible, scoring: Scoring
 ) -> dict[str, float]:
-    sample = fit.model._sample
-    discount = (
-        fit.llf - fit._interval_loglike()
-        if by_intervals
-        else fit._estimate.degeneracy_penalty
-    )
-    posterior = fit.posterior(sample.in_data_units(sample.tally.points)).to_numpy()
-    penalty = classification_penalty(posterior, sample.tally.counts)
+    discount, posterior = scoring.discount(fit), fit._posterior(data.distinct_cases)
+    penalty = classification_penalty(posterior, data.distinct_counts)
     aic, bic = fit.aic + 2 * discount, fit.bic + 2 * discount
     return {
         "llf": fit.llf,
@@ -220,11 +211,11 @@ def _sequential_tests(
 
 
 def _cross_validate(
-    models: list["MixtureModel"], plan: DrawSettings, by_intervals: bool
+    models: list["MixtureModel"], data: Divisible, plan: DrawSettings, scoring: Scoring
 ) -> tuple[Floats, list[Note]]:
-    folds = deal(models[0]._sample.tally.counts, np.random.default_rng(plan.seed))
+    folds = deal(data.distinct_counts, np.random.default_rng(plan.seed))
     jobs = (
-        partial(_held_out, model, fold, by_intervals)
+        partial(_held_out, model, data, fold, scoring)
         for model in models
         for fold in folds
     )
@@ -232,7 +223,7 @@ def _cross_validate(
     totals, worst = scores[..., 0].sum(axis=1), scores[..., 1].min(axis=1)
     if np.isnan(totals).all():
         raise ValueError(
-            f"{plural(models[0].nobs, 'observation')} with these ties are too few to "
+            f"{plural(data.nobs, data.noun)} with these ties are too few to "
             "cross-validate; use another criterion."
         )
     chosen, otherwise = np.nanargmax(totals), np.nanargmax(totals - worst)
@@ -246,32 +237,13 @@ def _cross_validate(
 
 
 def _held_out(
-    model: "MixtureModel", fold: Floats, by_intervals: bool
+    model: "MixtureModel", data: Divisible, fold: Floats, scoring: Scoring
 ) -> tuple[float, float]:
     """The fold's log-likelihood under a fit to the rest, and its lowest term."""
-    sample = model._sample
     try:
-        rest = sample.like(sample.tally.points, sample.tally.counts - fold)
+        rest = data.recounted(data.distinct_counts - fold)
         fit = _quiet_fit(model._respecified(model.k_components, rest))
     except ValueError:
         return math.nan, math.nan
-    points = sample.tally.points[fold > 0]
-    terms = fit.dist.logpdf(sample.in_data_units(points))
-    if by_intervals:
-        low, high = sample.rounding.cells(points)
-        is_rounded = high > low
-        logs = _log_mean_density(
-            fit._bootstrap_spec().law, low[is_rounded], high[is_rounded]
-        )
-        terms[is_rounded] = logs - math.log(sample.scale)
+    terms = scoring.log_densities(fit, data.recounted(fold))
     return float(np.sum(fold[fold > 0] * terms)), float(terms.min())
-
-
-def _log_mean_density(law: Distribution, low: Floats, high: Floats) -> Floats:
-    """Over each interval, from whichever tail keeps the digits."""
-    below, above = law.logcdf([high, low]), law.logsf([low, high])
-    near, far = np.where(below[0] < above[0], below, above)
-    with np.errstate(divide="ignore", invalid="ignore"):
-        logs = near + np.log(-np.expm1(far - near) / (high - low))
-    # Between distant components both tails are flat, and lose every digit.
-    return np.where(near - far > 1e-10, logs, law.logpdf((low + high) / 2))

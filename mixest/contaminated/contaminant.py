@@ -1,17 +1,20 @@
 """What the estimator needs to know of the parametric component."""
 
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
 from functools import cache
+from typing import Self
 
 import numpy as np
 
 from mixest._kernels.contaminated import Part
 from mixest._typing import Floats
 from mixest.base.parameters import Parameter, Parameters, Range
-from mixest.base.sample import Sample, Tally
+from mixest.base.specification import Specification
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Params, Start, ranked
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.univariate.sample import Sample, Tally
 
 
 class Contaminant(ABC):
@@ -89,6 +92,16 @@ class Contaminant(ABC):
     def bandwidth_count(self, fit: Fit) -> float:
         """The n in Silverman's rule. In the paper's (18) it is the background's."""
         return max((1 - fit.weight) * fit.view.nobs, 1)
+
+
+@dataclass(frozen=True, eq=False)
+class ContaminatedSpecification(Specification[Sample]):
+    law: Contaminant
+    law_name: str
+
+    @classmethod
+    def of(cls, sample: Sample, law: Contaminant, law_name: str) -> Self:
+        return cls(sample, 2, law.parameters(is_smoothed=True), law, law_name)
 
 
 @cache

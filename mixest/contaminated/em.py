@@ -17,9 +17,9 @@ from scipy.special import expit
 
 from mixest._kernels.contaminated import Bell, Part, Smoothed, run_em
 from mixest._typing import Floats, Indices
-from mixest.base.binning import adaptive_edges, even_edges, in_bins
-from mixest.base.sample import Tally
 from mixest.contaminated.fit import CLOSE, Fit, Params, Start
+from mixest.univariate.binning import adaptive_edges, even_edges, in_bins
+from mixest.univariate.sample import Tally
 
 # Enough to rank fits.
 ROUGH = 3e-4

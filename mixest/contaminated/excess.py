@@ -15,8 +15,8 @@ from functools import lru_cache
 import numpy as np
 
 from mixest._typing import Floats, Indices
-from mixest.base.sample import Tally
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.univariate.sample import Tally
 
 # Windows end on at most this many points from each half of the sample.
 _KNOTS = 400

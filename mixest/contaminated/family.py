@@ -11,15 +11,15 @@ import numpy as np
 from mixest._kernels.contaminated import Part
 from mixest._threads import quietened
 from mixest._typing import Floats
-from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.em import Problem
 from mixest.contaminated.excess import densest_window
 from mixest.contaminated.family_profile import FamilyProfile
 from mixest.contaminated.fit import CLOSE, Fit, Params, Start, is_leaner, ranked
 from mixest.contaminated.search import least_scale
-from mixest.contaminated.specification import Specification
+from mixest.contaminated.specification import LawSpecification
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.univariate.sample import Sample, Tally
 
 # Ranges of quantiles to which the family is fitted, for starts.
 _STRETCHES = ((0, 1), (0, 0.5), (0.5, 1), (0.25, 0.75), (0, 0.2), (0.8, 1))
@@ -39,7 +39,7 @@ def _scipy_quietened() -> Iterator[None]:
 class ScipyComponent(Contaminant):
     """Its parameters are scipy's: the shapes, then loc and scale."""
 
-    def __init__(self, sample: Sample, spec: Specification) -> None:
+    def __init__(self, sample: Sample, spec: LawSpecification) -> None:
         self._spec = spec
         self.family, self.all_names, self.fixed = spec.family, spec.names, spec.fixed
         self.free = np.array([name not in spec.fixed for name in spec.names])

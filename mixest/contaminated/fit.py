@@ -9,8 +9,8 @@ import numpy as np
 
 from mixest._kernels.contaminated import Bell, Smoothed
 from mixest._typing import Floats
-from mixest.base.sample import Tally
 from mixest.distributions.kernel_estimate import law_of, symmetric_normals
+from mixest.univariate.sample import Tally
 
 Params: TypeAlias = tuple[float, ...]
 

@@ -15,9 +15,7 @@ import numpy as np
 from mixest._kernels.jumps import jump_statistics
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.heaps import is_abrupt, largest_heap, tie_in_words, without_heaps
 from mixest.base.hypothesis import HypothesisTest
-from mixest.base.sample import Sample, Tally
 from mixest.contaminated.jump_windows import (
     LEAST_NOBS,
     Jump,
@@ -28,6 +26,8 @@ from mixest.contaminated.jump_windows import (
 )
 from mixest.inference.bootstrap import quantile
 from mixest.inference.draws import DrawSettings, draw_until_done
+from mixest.univariate.heaps import is_abrupt, largest_heap, tie_in_words, without_heaps
+from mixest.univariate.sample import Sample, Tally
 
 # From this size up, a scan holds its level on steep densities too.
 _STEEP_NOBS = 2000

@@ -11,9 +11,9 @@ import numpy as np
 
 from mixest._kernels.jumps import jump_statistics
 from mixest._typing import Floats, Indices
-from mixest.base.lattice import TOLERANCE
-from mixest.base.rounding import scatter
-from mixest.base.sample import Sample, Tally
+from mixest.univariate.lattice import TOLERANCE
+from mixest.univariate.rounding import scatter
+from mixest.univariate.sample import Sample, Tally
 
 LEAST_NOBS = 40
 

@@ -1,6 +1,5 @@
 """The two models with one parametric and one symmetric component."""
 
-import copy
 from abc import abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -14,12 +13,10 @@ from mixest._threads import threads
 from mixest._typing import Seed
 from mixest.base.estimate import Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
-from mixest.base.model import MixtureModel, check_size, warn_of_doubts
-from mixest.base.parameters import Parameters
-from mixest.base.sample import Sample
+from mixest.base.model import warn_of_doubts
 from mixest.base.storage import numeric
 from mixest.contaminated import jump, notes
-from mixest.contaminated.contaminant import Contaminant
+from mixest.contaminated.contaminant import ContaminatedSpecification
 from mixest.contaminated.family import ScipyComponent
 from mixest.contaminated.options import ContaminatedSettings, check_options
 from mixest.contaminated.pareto import ParetoLaw
@@ -32,35 +29,26 @@ from mixest.contaminated.specification import (
     specification_of,
 )
 from mixest.inference.draws import DrawSettings
+from mixest.univariate.model import UnivariateModel, check_size
+from mixest.univariate.sample import Sample, check_sample
 
 
-class ContaminatedModel(MixtureModel):
+class ContaminatedModel(UnivariateModel):
     """What the two share."""
 
     _methods: ClassVar[tuple[str, ...]]
     _no_selection: ClassVar[str]
-    _law: Contaminant
-    _law_name: str
-    _method = "smoothed"
+    _spec: ContaminatedSpecification
 
     @abstractmethod
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         """Notes on the parametric component."""
 
-    @property
-    def k_components(self) -> int:
-        """Always 2."""
-        return 2
-
-    @property
-    def _parameters(self) -> Parameters:
-        return self._law.parameters(is_smoothed=self._method != "normal")
-
     def select_components(self, *args: Any, **options: Any) -> NoReturn:
         """Does not apply, since the model always has two components."""
-        self._respecified(1, self._sample)
+        self._specify(1, self._sample)
 
-    def _respecified(self, k: int, sample: Sample) -> NoReturn:
+    def _specify(self, k: int, data: Sample) -> NoReturn:
         raise ValueError(
             f"{type(self).__name__} always has two components, so there is no number "
             f"to choose or test. {self._no_selection}"
@@ -69,7 +57,7 @@ class ContaminatedModel(MixtureModel):
     def _estimate(
         self, method: str, n_jobs: int | None, **arguments: Any
     ) -> Estimate[ContaminatedSettings]:
-        sample, law = self._sample, self._law
+        sample, law = self._sample, self._spec.law
         options = check_options(sample, law, self._methods, method, **arguments)
         with threads(n_jobs):
             solution = solve(law.tally_of(sample), law, options)
@@ -106,8 +94,7 @@ class ParetoMixture(ContaminatedModel):
 
     _methods = ("smoothed", "normal")
     _no_selection = "To ask whether the density jumps, use the model's test_jump."
-    _law: ParetoLaw
-    _law_name = "Pareto"
+    _method = "smoothed"
 
     def __init__(
         self,
@@ -120,14 +107,15 @@ class ParetoMixture(ContaminatedModel):
     ) -> None:
         if threshold is not None:
             threshold = check_positive(threshold, "threshold")
-        super().__init__(
-            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
-        )
+        sample = check_sample(endog, freq_weights, missing, resolution)
         self._threshold = threshold
         # Single precision, or a division by 100, can leave a heap just under it.
-        self._given = threshold and min(self._as_recorded(threshold, 2e-7), threshold)
-        self._law = ParetoLaw(self._sample, self._given)
-        check_size(self._sample, 2, 5, is_k_fixed=True)
+        self._given = threshold and min(
+            _as_recorded(sample, threshold, 2e-7), threshold
+        )
+        self._law = ParetoLaw(sample, self._given)
+        check_size(sample, 2, 5, is_k_fixed=True)
+        self._spec = ContaminatedSpecification.of(sample, self._law, "Pareto")
 
     @property
     def threshold(self) -> float | None:
@@ -197,22 +185,20 @@ class ParetoMixture(ContaminatedModel):
             n_jobs=n_jobs,
         )
         params, place = found.params.copy(), found.names.index("threshold")
-        params[place] = self._given or self._as_recorded(params[place], 1e-14)
-        model = self
-        if method != self._method:
-            # statsmodels' tables take the names of the parameters from the model.
-            model = copy.copy(self)
-            model._method = method
-        results = ParetoMixtureResults(model, replace(found, params=params))
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+        params[place] = self._given or _as_recorded(self._sample, params[place], 1e-14)
+        warn_of_doubts(self._spec.notes_on(found))
+        return ParetoMixtureResults(
+            self._fitted_by(method), replace(found, params=params)
+        )
 
-    def _as_recorded(self, threshold: float, precision: float) -> float:
-        """The least datum that differs from it only by rounding error, if any does."""
-        error = precision * threshold + 1e-14 * abs(self._sample.center)
-        error = min(error, 0.1 * self._sample.tally.smallest_gap * self._sample.scale)
-        close = self.endog[(np.abs(self.endog - threshold) <= error) & (self.endog > 0)]
-        return float(close.min()) if close.size else threshold
+    def _fitted_by(self, method: str) -> Self:
+        """It sets the parameters, whose names statsmodels takes from the model."""
+        if method == self._method:
+            return self
+        parameters = self._law.parameters(is_smoothed=method != "normal")
+        model = self._with(replace(self._spec, parameters=parameters))
+        model._method = method
+        return model
 
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_pareto(self._sample, self._law, solution)
@@ -225,9 +211,7 @@ class ParetoMixture(ContaminatedModel):
 
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:
-        model = super()._restored(stored)
-        model._method = stored["method"]
-        return model
+        return super()._restored(stored)._fitted_by(stored["method"])
 
     def test_jump(
         self,
@@ -274,6 +258,15 @@ class ParetoMixture(ContaminatedModel):
         return test
 
 
+def _as_recorded(sample: Sample, threshold: float, precision: float) -> float:
+    """The least datum that differs from it only by rounding error, if any does."""
+    error = precision * threshold + 1e-14 * abs(sample.center)
+    error = min(error, 0.1 * sample.tally.smallest_gap * sample.scale)
+    values = sample.endog
+    close = values[(np.abs(values - threshold) <= error) & (values > 0)]
+    return float(close.min()) if close.size else threshold
+
+
 class ContaminatedMixture(ContaminatedModel):
     """A parametric law, known or estimated, plus an unknown symmetric one.
 
@@ -308,7 +301,6 @@ class ContaminatedMixture(ContaminatedModel):
 
     _methods = ("smoothed",)
     _no_selection = "To ask whether they fit, use the results' test_goodness_of_fit."
-    _law: ScipyComponent
 
     def __init__(
         self,
@@ -320,13 +312,13 @@ class ContaminatedMixture(ContaminatedModel):
         missing: str = "raise",
         resolution: float | None = None,
     ) -> None:
-        self._specification = check_component(component, fixed)
-        super().__init__(
-            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
+        self._component = check_component(component, fixed)
+        sample = check_sample(endog, freq_weights, missing, resolution)
+        self._law = ScipyComponent(sample, self._component)
+        check_size(sample, 2, 3 + len(self._law.names), is_k_fixed=True)
+        self._spec = ContaminatedSpecification.of(
+            sample, self._law, str(self._component)
         )
-        self._law = ScipyComponent(self._sample, self._specification)
-        self._law_name = str(self._specification)
-        check_size(self._sample, 2, 3 + len(self._law.names), is_k_fixed=True)
 
     def fit(
         self,
@@ -362,21 +354,20 @@ class ContaminatedMixture(ContaminatedModel):
             tol=tol,
             n_jobs=n_jobs,
         )
-        results = ContaminatedMixtureResults(self, found)
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+        warn_of_doubts(self._spec.notes_on(found))
+        return ContaminatedMixtureResults(self, found)
 
     def _doubts(self, solution: Solution) -> Iterable[Note]:
         return notes.on_family(self._sample, self._law, solution)
 
     def _arguments(self) -> dict[str, Any]:
-        family = self._specification.family
+        family = self._component.family
         if type(family_called(family.name)) is not type(family):
             raise TypeError(
                 "A law is saved by its name in scipy.stats, and this one is not there. "
                 "Use pickle for these results."
             )
-        return {"component": family.name, "fixed": self._specification.fixed}
+        return {"component": family.name, "fixed": self._component.fixed}
 
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:

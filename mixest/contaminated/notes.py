@@ -6,9 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixest.base.estimate import Note
-from mixest.base.heaps import largest_heap, on_censoring
 from mixest.base.notes import on_rivals, on_size
-from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.excess import Excess, densest_window, kolmogorov_p_value
 from mixest.contaminated.family import ScipyComponent
@@ -16,6 +14,8 @@ from mixest.contaminated.fit import CLOSE, Fit, is_leaner
 from mixest.contaminated.jump_windows import between_cells, strongest_jump
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
 from mixest.contaminated.search import Solution, adds_little
+from mixest.univariate.heaps import largest_heap, on_censoring
+from mixest.univariate.sample import Sample, Tally
 
 # With fewer Pareto observations, the shape's error is over a fifth of its size.
 _FEW_PARETO = 25

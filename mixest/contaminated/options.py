@@ -16,10 +16,10 @@ from mixest._checks import (
 )
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
-from mixest.base.sample import Sample
 from mixest.base.settings import Settings
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.fit import Start
+from mixest.univariate.sample import Sample
 
 
 @dataclass(frozen=True)

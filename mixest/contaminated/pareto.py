@@ -8,8 +8,6 @@ import numpy as np
 from mixest._checks import plural
 from mixest._kernels.contaminated import Pareto, Part
 from mixest._typing import Floats
-from mixest.base.binning import binned
-from mixest.base.sample import Sample, Tally
 from mixest.contaminated.contaminant import Contaminant, rough_background
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Params, Start
@@ -20,6 +18,8 @@ from mixest.contaminated.threshold import (
     highest_threshold,
 )
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.univariate.binning import binned
+from mixest.univariate.sample import Sample, Tally
 
 # With the threshold on a datum, the likelihood grows without bound in the shape.
 MAX_SHAPE = 50.0

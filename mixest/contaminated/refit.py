@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from mixest._typing import Flags, Floats
-from mixest.base.sample import Sample
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
@@ -14,11 +13,9 @@ from mixest.contaminated.report import background_of, rows_of
 from mixest.contaminated.search import climb_from
 from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.mixture import MixtureDistribution
-from mixest.inference.refits import stacked
-from mixest.inference.samples import SampleBatch
-
-# An atom of the parametric law stands as a normal this narrow.
-_ATOM_SD = 1e-30
+from mixest.univariate.batches import SampleBatch
+from mixest.univariate.refits import LawRefits
+from mixest.univariate.sample import Sample
 
 
 def whole_law(
@@ -30,8 +27,8 @@ def whole_law(
 
 
 @dataclass(frozen=True)
-class ContaminatedRefits:
-    """`Refits` that build their laws only if a test of fit asks for them."""
+class ContaminatedRefits(LawRefits):
+    """`FittedLaws` that are built only if a test of fit asks for them."""
 
     succeeded: Flags
     params: Floats
@@ -39,14 +36,8 @@ class ContaminatedRefits:
     fits: list[Fit]
 
     @cached_property
-    def normals(self) -> Floats:
-        laws = []
-        for fit in self.fits:
-            masses, atoms = self.law.dist(fit.law)._atoms()
-            parametric = [fit.weight * masses, atoms, np.full(atoms.size, _ATOM_SD)]
-            background = background_of(fit) * [[1 - fit.weight], [1], [1]]
-            laws.append(np.hstack([np.array(parametric), background]))
-        return stacked(laws)
+    def laws(self) -> list[MixtureDistribution]:
+        return [whole_law(self.law, fit, background_of(fit)) for fit in self.fits]
 
     @property
     def component_scales(self) -> Floats:
@@ -54,13 +45,6 @@ class ContaminatedRefits:
             [self.law.dist(fit.law).std() for fit in self.fits],
             [fit.sd for fit in self.fits],
         )
-
-    def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
-        below, above = np.empty((2, *points.shape))
-        for i, fit in enumerate(self.fits):
-            law = whole_law(self.law, fit, background_of(fit))
-            below[i], above[i] = law.logcdf(points[i]), law.logsf(points[i])
-        return below, above
 
 
 @dataclass(frozen=True)

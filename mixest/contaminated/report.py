@@ -10,7 +10,6 @@ from mixest._typing import Floats
 from mixest.base.errors import no_errors
 from mixest.base.estimate import Estimate, Note
 from mixest.base.notes import on_convergence
-from mixest.base.sample import Sample
 from mixest.contaminated import notes
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
@@ -18,6 +17,7 @@ from mixest.contaminated.fit import Fit
 from mixest.contaminated.options import ContaminatedSettings, Options
 from mixest.contaminated.search import Solution
 from mixest.distributions.kernel_estimate import symmetric_normals
+from mixest.univariate.sample import Sample
 
 # A component with fewer observations has no say in the fit.
 _NOTHING = 1e-9

@@ -11,8 +11,7 @@ import pandas as pd
 from mixest._typing import Floats
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import STRETCHED
-from mixest.base.resampling import BootstrapSpec
-from mixest.base.results import MixtureResults
+from mixest.contaminated.contaminant import ContaminatedSpecification
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
 from mixest.contaminated.options import ContaminatedSettings
@@ -26,23 +25,24 @@ from mixest.distributions.mixture import MixtureDistribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.distributions.scipy_law import ScipyLaw
 from mixest.inference.draws import DrawSettings
+from mixest.univariate.resampling import BootstrapSpec
+from mixest.univariate.results import UnivariateResults
 
 if TYPE_CHECKING:
-    from mixest.contaminated.model import ContaminatedModel
     from mixest.plotting.fit import FitPicture, Panel
 
 # Far below the simulation error of any number of draws.
 _REFIT_TOLERANCE = 3e-5
 
 
-class ContaminatedMixtureResults(MixtureResults):
+class ContaminatedMixtureResults(UnivariateResults):
     """A fitted `ContaminatedMixture`. Component 0 is the parametric one.
 
     ``objective`` is the smoothed log-likelihood, and ``df_model``, ``aic`` and ``bic``
     are NaN.
     """
 
-    model: "ContaminatedModel"
+    _spec: ContaminatedSpecification
     _estimate: Estimate[ContaminatedSettings]
     _order_advice = ""
     _params_fix_components = False
@@ -54,7 +54,7 @@ class ContaminatedMixtureResults(MixtureResults):
 
     @cached_property
     def components(self) -> tuple[ScipyLaw, NormalMixtureDistribution]:
-        sample, law = self.model._sample, self.model._law
+        sample, law = self._sample, self._spec.law
         weights, means, sds = self._estimate.settings.background
         return (
             law.in_data_units(self._row_values[self._parameters.of_component(0)]),
@@ -73,23 +73,23 @@ class ContaminatedMixtureResults(MixtureResults):
         # On the values as given: one on the threshold must not be rounded below it.
         values, counts = self.model.endog, self.model.freq_weights
         if counts is None:
-            return float(self.dist.logpdf(values).sum())
-        return float(counts[counts > 0] @ self.dist.logpdf(values[counts > 0]))
+            return float(self._log_densities(values).sum())
+        return float(counts[counts > 0] @ self._log_densities(values[counts > 0]))
 
-    def _log_densities(self, values: Floats) -> Floats:
+    def _log_joint(self, data: Floats) -> Floats:
         """Beyond the data a kernel estimate falls faster than any plausible law.
 
         There it is given an exponential tail, with the weight of one observation.
         """
-        logs, data = super()._log_densities(values), self.model.endog
+        joint, fitted = super()._log_joint(data), self._sample.endog
         if self.method == "smoothed":
-            sd = self._starts[0].scale * self.model._sample.scale
-            tail = -np.abs(values - self.params["center"]) / sd - math.log(
-                2 * sd * self.nobs
-            )
-            beyond = (values < data.min()) | (values > data.max())
-            logs[beyond, 1] = np.maximum(logs[:, 1], tail)[beyond]
-        return logs
+            sd = self._starts[0].scale * self._sample.scale
+            with np.errstate(divide="ignore"):
+                peak = np.log(self.weights[1] / (2 * sd * self.nobs))
+            tail = peak - np.abs(data - self.params["center"]) / sd
+            beyond = (data < fitted.min()) | (data > fitted.max())
+            joint[beyond, 1] = np.maximum(joint[:, 1], tail)[beyond]
+        return joint
 
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         errors = super()._bootstrap_errors(kind, plan)
@@ -105,16 +105,16 @@ class ContaminatedMixtureResults(MixtureResults):
 
     @cached_property
     def _problem(self) -> Problem:
-        model, settings = self.model, self._estimate.settings
-        tally = model._law.tally_of(model._sample)
+        law, settings = self._spec.law, self._estimate.settings
+        tally = law.tally_of(self._sample)
         return Problem(
             tally,
-            model._law,
+            law,
             least_scale(tally),
             settings.tol,
             settings.maxiter,
             "normal" if self.method == "normal" else "smoothed",
-            self.bandwidth / model._sample.scale,
+            self.bandwidth / self._sample.scale,
         )
 
     def _maxima(self) -> list[Fit]:
@@ -122,7 +122,7 @@ class ContaminatedMixtureResults(MixtureResults):
         return [self._problem.run(start) for start in self._starts]
 
     def _bootstrap_spec(self) -> BootstrapSpec:
-        sample, law = self.model._sample, self.model._law
+        sample, law = self._sample, self._spec.law
         problem = replace(self._problem, tol=max(self._problem.tol, _REFIT_TOLERANCE))
         params, background = (
             self._estimate.params,
@@ -135,7 +135,7 @@ class ContaminatedMixtureResults(MixtureResults):
                 np.ones(1, bool), params[None], law, self._maxima()[:1]
             ),
             refit=Refitter(sample, law, problem, self._starts),
-            description=f"{self.model._law_name} plus a "
+            description=f"{self._spec.law_name} plus a "
             + ("normal law" if self.method == "normal" else "symmetric law"),
         )
 
@@ -144,22 +144,22 @@ class ContaminatedMixtureResults(MixtureResults):
         """How far each estimate is from that with half the bandwidth."""
         if self.method == "normal":
             return None
-        law = self.model._law
+        law = self._spec.law
         finer = self._problem.smoothed(0.5 * self._problem.bandwidth)
         fit = climb_from(finer, law, self._starts[:1])[0]
-        bias = self._row_values - rows_of(self.model._sample, law, fit)
+        bias = self._row_values - rows_of(self._sample, law, fit)
         return np.where(self._parameters.named(["threshold"]), 0, bias)
 
     def _fitted_moments(self) -> tuple[float, ...]:
         """No more than these: the higher moments of a heavy tail seldom exist."""
         return self.dist.mean(), self.dist.var()
 
-    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+    def _describe_fit(self) -> tuple[str, list[tuple[str, Any]]]:
         name = type(self.model).__name__
         rows: list[tuple[str, Any]] = [
             ("Model", name),
             ("Method", self.method),
-            ("Component 0", self.model._law_name),
+            ("Component 0", self._spec.law_name),
             ("Component 1", "normal" if self.method == "normal" else "symmetric"),
         ]
         if self.method != "normal":
@@ -175,7 +175,7 @@ class ContaminatedMixtureResults(MixtureResults):
         fits = sorted(
             [best, *self._problem.center_profile(best, 61)], key=lambda f: f.center
         )
-        centers = self.model._sample.in_data_units(np.array([f.center for f in fits]))
+        centers = self._sample.in_data_units(np.array([f.center for f in fits]))
         loglikes = np.array([fit.loglike - best.loglike for fit in fits])
         panel = partial(
             plot_profile, centers, loglikes, self.params["center"], "Centre"
@@ -192,8 +192,8 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
 
     @property
     def _law(self) -> ParetoLaw:
-        assert isinstance(self.model._law, ParetoLaw)
-        return self.model._law
+        assert isinstance(self._spec.law, ParetoLaw)
+        return self._spec.law
 
     @property
     def _starts(self) -> list[Start]:
@@ -222,7 +222,7 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
 
     def _threshold_interval(self, alpha: float, percentiles: Floats) -> list[float]:
         """From the likelihood: no resample has a datum just below the estimate."""
-        sample, threshold = self.model._sample, self.params["threshold"]
+        sample, threshold = self._sample, self.params["threshold"]
         ends = np.array(self._threshold_profile.interval(alpha))
         ends += sample.rounding.width_at(ends) * [-0.5, 0.5]
         ends = np.append(sample.in_data_units(ends), threshold)
@@ -241,7 +241,7 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
             thresholds, loglikes = self._threshold_profile.outline()
             panels["Profile of the threshold"] = partial(
                 plot_profile,
-                self.model._sample.in_data_units(thresholds),
+                self._sample.in_data_units(thresholds),
                 loglikes,
                 self.params["threshold"],
                 "Threshold",

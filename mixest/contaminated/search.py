@@ -13,12 +13,12 @@ from mixest._kernels.contaminated import Bell
 from mixest._threads import in_threads
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth, silverman
-from mixest.base.binning import binned
-from mixest.base.sample import Tally
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import ROUGH, Problem
 from mixest.contaminated.fit import CLOSE, Fit, Start, is_leaner
 from mixest.contaminated.options import Options
+from mixest.univariate.binning import binned
+from mixest.univariate.sample import Tally
 
 _VIEW_SIZE = 1024
 # A fit this far behind in log-likelihood is not pursued, at each later stage.

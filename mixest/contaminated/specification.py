@@ -20,7 +20,7 @@ _REMEDY = (
 
 
 @dataclass(frozen=True)
-class Specification:
+class LawSpecification:
     """A family, the names of its parameters in scipy's order, and the fixed ones."""
 
     family: Any
@@ -47,8 +47,10 @@ class Specification:
         return f"{name}({', '.join(values)})" if values else name
 
 
-def check_component(component: Any, fixed: Any) -> Specification:
-    if isinstance(component, Specification):  # of a stored fit, which must always open
+def check_component(component: Any, fixed: Any) -> LawSpecification:
+    if isinstance(
+        component, LawSpecification
+    ):  # of a stored fit, which must always open
         return component
     spec = specification_of(component, fixed)
     if not has_unit_mass(spec.family, spec.fixed):
@@ -65,7 +67,7 @@ def check_component(component: Any, fixed: Any) -> Specification:
     return spec
 
 
-def specification_of(component: Any, fixed: Any) -> Specification:
+def specification_of(component: Any, fixed: Any) -> LawSpecification:
     from scipy.stats import rv_continuous, rv_discrete
 
     family = getattr(component, "dist", component)
@@ -98,7 +100,7 @@ def specification_of(component: Any, fixed: Any) -> Specification:
         for name in names
         if name in fixed
     }
-    spec = Specification(family, names, values)
+    spec = LawSpecification(family, names, values)
     shapes = tuple(values[name] for name in names[:-2] if name in values)
     if values.get("scale", 1) <= 0 or (
         len(shapes) == len(names) - 2 and not allows(family, shapes)

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.sample import Tally
 from mixest.contaminated.fit import Fit
+from mixest.univariate.sample import Tally
 
 # The fewest observations from the threshold up.
 LEAST_ABOVE = 5

@@ -8,7 +8,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.special import ndtr
 
 from mixest._typing import Floats
 from mixest.distributions.base import Distribution, Size
@@ -20,8 +19,6 @@ from mixest.distributions.quadrature import (
     ranges,
 )
 
-# Nodes of the trapezoid rule in normal scores, which reach far into both tails.
-_SCORES = np.linspace(-5.5, 5.5, 177)
 # The tails are examined out to 2 to this power, in standard units or in spreads.
 _DOUBLINGS = 128
 # A density below this has begun to lose its digits.
@@ -190,11 +187,6 @@ class ScipyLaw(Distribution):
         x = np.clip(self.isf(tail) if upper else self.ppf(tail), -1e200, 1e200)
         slack = 1e-3 * self.scale + 1e-9 * np.abs(x)
         return x - slack, x + slack
-
-    def _atoms(self) -> tuple[Floats, Floats]:
-        """Masses and points that integrate smooth functions as this law does."""
-        masses = np.exp(-0.5 * _SCORES**2)
-        return masses / masses.sum(), self.ppf(ndtr(_SCORES))
 
 
 def _power(order: int, origin: float, x: float) -> float:

@@ -1,22 +1,82 @@
-"""The bootstrap of a fit's parameters, and what to read from any set of draws."""
+"""Draw data, refit and measure; and what to read from any set of draws."""
 
+from collections.abc import Callable
 from functools import partial
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
-from mixest._typing import Floats
+from mixest._checks import check_choice
+from mixest._typing import Flags, Floats
 from mixest.inference.draws import Draws, DrawSettings, draw_until_done
-from mixest.inference.refits import Refit, Refits, Source, refit_and_measure
-from mixest.inference.samples import SampleBatch
+
+KINDS = ("nonparametric", "parametric")
+
+Batch = TypeVar("Batch", covariant=True)
 
 
-def bootstrap_params(source: Source, refit: Refit, plan: DrawSettings) -> Draws:
-    task = partial(refit_and_measure, source, refit, _params)
-    return draw_until_done(task, plan, source.width, "Bootstrap")
+class Source(Protocol[Batch]):
+    """Draws a batch of `size` samples, in whatever form their model refits."""
+
+    @property
+    def width(self) -> int:
+        """How many numbers one sample takes."""
+
+    def __call__(self, rng: np.random.Generator, size: int) -> Batch: ...
 
 
-def _params(samples: SampleBatch, refits: Refits) -> Floats:
+class Refits(Protocol):
+    """Fits to a batch. All but `succeeded` omit the samples that failed."""
+
+    @property
+    def succeeded(self) -> Flags: ...
+
+    @property
+    def params(self) -> Floats:
+        """A row for each: in the data's units, and labelled as in the original fit."""
+
+
+class Resampling(Protocol):
+    """What a fit supplies for its bootstrap."""
+
+    def source(self, kind: str) -> Source[Any]:
+        """For one of KINDS: the data's units, resampled, or the fitted law."""
+
+    @property
+    def refit(self) -> Callable[[Any], Refits]: ...
+
+
+def _params(batch: Any, refits: Refits) -> Floats:
     return refits.params
+
+
+def bootstrap(
+    resampling: Resampling,
+    kind: str,
+    plan: DrawSettings,
+    measure: Callable[[Any, Any], Floats] = _params,
+    label: str = "Bootstrap",
+) -> Draws:
+    """`measure(batch, refits)` gives a row for each refit that succeeded."""
+    source = resampling.source(check_choice(kind, "kind", KINDS))
+    task = partial(_refit_and_measure, source, resampling.refit, measure)
+    return draw_until_done(task, plan, source.width, label)
+
+
+def _refit_and_measure(
+    source: Source[Any],
+    refit: Callable[[Any], Refits],
+    measure: Callable[[Any, Any], Floats],
+    rng: np.random.Generator,
+    size: int,
+) -> Floats:
+    """One block of draws: a row of measurements for each, NaN where the fit failed."""
+    batch = source(rng, size)
+    refits = refit(batch)
+    measured = measure(batch, refits)
+    values = np.full((size, measured.shape[1]), np.nan)
+    values[refits.succeeded] = measured
+    return values
 
 
 def quantile(draws: Floats, level: float | list[float]) -> Floats:

@@ -6,15 +6,14 @@ from functools import partial
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.inference.bootstrap import Batch, Source
 from mixest.inference.draws import Draws, DrawSettings, draw_until_done
-from mixest.inference.refits import Source
-from mixest.inference.samples import SampleBatch
 
 FOLDS = 10
 
 
 def likelihood_ratio_draws(
-    source: Source, ratios: Callable[[SampleBatch], Floats], plan: DrawSettings
+    source: Source[Batch], ratios: Callable[[Batch], Floats], plan: DrawSettings
 ) -> Draws:
     """The null distribution of `ratios`, which fits k and k + 1 to each sample."""
     task = partial(_draw_ratios, source, ratios)
@@ -22,8 +21,8 @@ def likelihood_ratio_draws(
 
 
 def _draw_ratios(
-    source: Source,
-    ratios: Callable[[SampleBatch], Floats],
+    source: Source[Batch],
+    ratios: Callable[[Batch], Floats],
     rng: np.random.Generator,
     size: int,
 ) -> Floats:
@@ -31,7 +30,7 @@ def _draw_ratios(
 
 
 def deal(counts: Floats, rng: np.random.Generator) -> list[Floats]:
-    """Split the counts of sorted points into even folds, at random.
+    """Split the counts of the units into even folds, at random.
 
     Dealing them in turn would make each fold a small copy of the rest, so that
     nothing is really held out and more components always win.
@@ -46,9 +45,3 @@ def deal(counts: Floats, rng: np.random.Generator) -> list[Floats]:
         dealt.append(fold.astype(float))
         left -= fold
     return dealt
-
-
-def classification_penalty(posterior: Floats, counts: Floats) -> float:
-    """What ICL adds to BIC: -2 log of the probability of the likeliest labels."""
-    logs = np.log(posterior.max(axis=1))
-    return float(-2 * np.sum(counts * logs))

@@ -7,11 +7,11 @@ import numpy as np
 from mixest._kernels.likelihood import Likelihood
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.heaps import tie_in_words
 from mixest.normal.layout import Layout
 from mixest.normal.mle import CoarseSearch, finish
 from mixest.normal.options import Options
 from mixest.normal.search import LikelihoodProblem
+from mixest.univariate.heaps import tie_in_words
 
 # In log-likelihood: more than a spike on a single value gains in most samples.
 _FAR_HIGHER = 10

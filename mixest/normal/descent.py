@@ -16,11 +16,11 @@ from mixest._kernels.likelihood import log_density
 from mixest._kernels.objective import Objective
 from mixest._kernels.starts import offspring
 from mixest._typing import Flags, Floats
-from mixest.base.sample import Sample
-from mixest.base.starts import climb_all
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, unfixed_layout
 from mixest.normal.mle import CoarseSearch, distinct
+from mixest.univariate.sample import Sample
+from mixest.univariate.starts import climb_all
 
 # In units of the sample's spread.
 VARIANCE_FLOOR = 1e-6

@@ -8,17 +8,17 @@ import numpy as np
 
 from mixest._typing import Flags, Floats
 from mixest.base.estimate import Note
-from mixest.base.information import likelihood_covariance
 from mixest.base.notes import on_rivals
-from mixest.base.resampling import is_warm_start_ok
-from mixest.base.sample import Sample
-from mixest.inference.samples import SampleBatch
 from mixest.normal import cecf, cecf_covariance, mle, moments, notes, transforms
 from mixest.normal.degenerate import on_passed_over
 from mixest.normal.descent import Descent, Minimum
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import Options
 from mixest.normal.search import Floor, LikelihoodProblem
+from mixest.univariate.batches import SampleBatch
+from mixest.univariate.information import likelihood_covariance
+from mixest.univariate.resampling import is_warm_start_ok
+from mixest.univariate.sample import Sample
 
 
 @dataclass(frozen=True)

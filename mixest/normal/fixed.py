@@ -6,8 +6,8 @@ import math
 import numpy as np
 
 from mixest._typing import Floats, Indices
-from mixest.base.sample import Sample
 from mixest.normal.layout import Layout, to_mixture
+from mixest.univariate.sample import Sample
 
 _MAX_LABELLINGS = 24
 

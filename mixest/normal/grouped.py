@@ -14,10 +14,10 @@ import numpy as np
 from scipy.special import log_ndtr, softmax
 
 from mixest._typing import Floats, Indices
-from mixest.base.binning import adaptive_edges
-from mixest.base.sample import Sample
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.layout import Layout
+from mixest.univariate.binning import adaptive_edges
+from mixest.univariate.sample import Sample
 
 _MAX_CELLS, _MAX_LOOSE_EDGES = 1024, 48
 # An edge stays put if its slack moves a count by under this share of its error.

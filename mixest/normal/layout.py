@@ -13,7 +13,8 @@ from mixest._checks import as_params, check_fraction, check_positive, check_real
 from mixest._typing import Flags, Floats, Indices
 from mixest.base.parameters import Parameter, Parameters, Range, for_each
 from mixest.base.restrictions import Restrictions
-from mixest.base.sample import Sample
+from mixest.base.specification import Specification
+from mixest.univariate.sample import Sample
 
 CONSTRAINTS = (None, "equal_variances", "equal_means")
 
@@ -184,6 +185,11 @@ class Layout:
 
     def ordered(self, mixture: Floats) -> Floats:
         return mixture.take(self.order(mixture), axis=1)
+
+
+@dataclass(frozen=True, eq=False)
+class NormalSpecification(Specification[Sample]):
+    layout: Layout
 
 
 @cache

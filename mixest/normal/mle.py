@@ -13,11 +13,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from mixest._typing import Flags, Floats
-from mixest.base.binning import resolutions
-from mixest.base.sample import Sample, Tally
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, unfixed_layout
 from mixest.normal.search import Floor, LikelihoodProblem, Maxima, grow
+from mixest.univariate.binning import resolutions
+from mixest.univariate.sample import Sample, Tally
 
 _FINALISTS = 10
 # A restriction that costs less log-likelihood than this is close to the free fit.

@@ -1,8 +1,7 @@
 """The normal mixture model."""
 
-import copy
 from collections.abc import Mapping, Sequence
-from typing import Any, Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -10,23 +9,30 @@ from mixest._checks import check_choice, check_integer
 from mixest._kernels.likelihood import Likelihood
 from mixest._threads import threads
 from mixest._typing import Floats
-from mixest.base.information import derivatives
-from mixest.base.model import MixtureModel, check_size, warn_of_doubts
-from mixest.base.parameters import Parameters
-from mixest.base.sample import Sample
+from mixest.base.estimate import Estimate
+from mixest.base.model import warn_of_doubts
 from mixest.normal.layout import (
     CONSTRAINTS,
     Layout,
+    NormalSpecification,
     entry_units,
     to_mixture,
     unfixed_layout,
 )
-from mixest.normal.options import check_options, check_params, check_scale
+from mixest.normal.options import (
+    NormalSettings,
+    check_options,
+    check_params,
+    check_scale,
+)
 from mixest.normal.report import estimate
 from mixest.normal.results import NormalMixtureResults
+from mixest.univariate.information import derivatives
+from mixest.univariate.model import UnivariateModel, check_size
+from mixest.univariate.sample import Sample, check_sample
 
 
-class NormalMixture(MixtureModel):
+class NormalMixture(UnivariateModel):
     """A finite mixture of normal laws.
 
     Parameters
@@ -61,6 +67,7 @@ class NormalMixture(MixtureModel):
     """
 
     _criteria = ("bic", "aic", "icl", "cv", "lrt")
+    _spec: NormalSpecification
 
     def __init__(
         self,
@@ -74,24 +81,14 @@ class NormalMixture(MixtureModel):
     ) -> None:
         k = check_integer(k_components, "k_components")
         check_choice(constraint, "constraint", CONSTRAINTS)
-        super().__init__(
-            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
-        )
-        self._layout = _checked_layout(k, constraint, self._sample)
-
-    @property
-    def k_components(self) -> int:
-        """The number of components."""
-        return self._layout.k
+        sample = check_sample(endog, freq_weights, missing, resolution)
+        self._constraint = constraint
+        self._spec = self._specify(k, sample)
 
     @property
     def constraint(self) -> str | None:
         """What the components share."""
-        return self._layout.constraint
-
-    @property
-    def _parameters(self) -> Parameters:
-        return self._layout.parameters
+        return self._constraint
 
     def fit(
         self,
@@ -157,11 +154,18 @@ class NormalMixture(MixtureModel):
         0.261
         """
         with threads(n_jobs):
-            results = self._fit(
-                self._layout, method, cov_type, maxiter, tol, start_params, decay, grid
+            found = self._estimate(
+                self._spec.layout,
+                method,
+                cov_type,
+                maxiter,
+                tol,
+                start_params,
+                decay,
+                grid,
             )
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+        warn_of_doubts(self._spec.notes_on(found))
+        return NormalMixtureResults(self, found)
 
     def fit_constrained(
         self,
@@ -198,18 +202,18 @@ class NormalMixture(MixtureModel):
         >>> round(2 * (model.fit().llf - restricted.llf), 2)
         0.03
         """
-        layout = self._layout.fixing(constraints)
+        layout = self._spec.layout.fixing(constraints)
         check_scale(to_mixture(layout.fixed_rows, self._sample), "constraints")
         with threads(n_jobs):
-            results = self._fit(
+            found = self._estimate(
                 layout, method, cov_type, maxiter, tol, start_params, decay, grid
             )
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+        warn_of_doubts(self._spec.notes_on(found))
+        return NormalMixtureResults(self, found)
 
     def loglike(self, params: ArrayLike) -> float:
         """The log-likelihood at `params`."""
-        mixture = check_params(params, "params", self._layout, self._sample)
+        mixture = check_params(params, "params", self._spec.layout, self._sample)
         return self._likelihood()(mixture) + self._sample.log_jacobian
 
     def score(self, params: ArrayLike) -> Floats:
@@ -220,17 +224,14 @@ class NormalMixture(MixtureModel):
         """The Hessian of the log-likelihood at `params`."""
         return self._derivatives(params)[1]
 
-    def _fit(self, layout: Layout, *arguments: Any) -> NormalMixtureResults:
+    def _estimate(self, layout: Layout, *arguments: Any) -> Estimate[NormalSettings]:
         options = check_options(self._sample, layout, *arguments)
-        return NormalMixtureResults(self, estimate(self._sample, layout, options))
+        return estimate(self._sample, layout, options)
 
-    def _respecified(self, k: int, sample: Sample) -> Self:
-        model = copy.copy(self)
-        model._sample, model._layout = (
-            sample,
-            _checked_layout(k, self.constraint, sample),
-        )
-        return model
+    def _specify(self, k: int, data: Sample) -> NormalSpecification:
+        check_size(data, k, 2 * k if self.constraint else 3 * k - 1)
+        layout = unfixed_layout(k, self.constraint)
+        return NormalSpecification(data, k, layout.parameters, layout)
 
     def _arguments(self) -> dict[str, Any]:
         return {"k_components": self.k_components, "constraint": self.constraint}
@@ -240,13 +241,8 @@ class NormalMixture(MixtureModel):
         return Likelihood(tally.points, tally.counts, self.k_components)
 
     def _derivatives(self, params: Any) -> tuple[Floats, Floats]:
-        mixture = check_params(params, "params", self._layout, self._sample)
+        mixture = check_params(params, "params", self._spec.layout, self._sample)
         gradient, hessian = derivatives(self._likelihood(), mixture)
         units = entry_units(self.k_components, self._sample.scale)
-        basis = self._layout.directions / units[:, None]
+        basis = self._spec.layout.directions / units[:, None]
         return gradient @ basis, basis.T @ hessian @ basis
-
-
-def _checked_layout(k: int, constraint: str | None, sample: Sample) -> Layout:
-    check_size(sample, k, 2 * k if constraint else 3 * k - 1)
-    return unfixed_layout(k, constraint)

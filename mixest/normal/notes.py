@@ -7,14 +7,14 @@ from scipy.special import chdtrc, softmax
 
 from mixest._checks import plural
 from mixest._typing import Flags, Floats
-from mixest.base import sheppard
 from mixest.base.estimate import Covariance, Note
-from mixest.base.heaps import is_censored, nearest_value, tie_in_words
 from mixest.base.notes import on_fewer, on_lone_value, on_size
-from mixest.base.sample import Sample
 from mixest.normal.degenerate import far_higher
 from mixest.normal.layout import Layout
 from mixest.normal.mle import CoarseSearch
+from mixest.univariate import sheppard
+from mixest.univariate.heaps import is_censored, nearest_value, tie_in_words
+from mixest.univariate.sample import Sample
 
 # Overlapping components need the worth of this many, for normal theory to hold.
 _LABELLED = 80

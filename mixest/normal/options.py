@@ -14,13 +14,13 @@ from mixest._checks import (
     check_positive,
 )
 from mixest._typing import Floats
-from mixest.base.sample import Sample
 from mixest.base.settings import Settings
-from mixest.inference.goodness_of_fit import DECAY_LIMITS
 from mixest.normal.cecf_covariance import CRITERIA
 from mixest.normal.fixed import adapted
 from mixest.normal.layout import Layout, to_mixture
 from mixest.normal.transforms import default_grid
+from mixest.univariate.goodness_of_fit import DECAY_LIMITS
+from mixest.univariate.sample import Sample
 
 METHODS = ("mle", "cecf", "decf", "mgf", "moments")
 

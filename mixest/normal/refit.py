@@ -1,23 +1,25 @@
 """Simulate from a fitted normal mixture, and refit blocks of samples."""
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from mixest._kernels.likelihood import climb_each
 from mixest._typing import Floats
 from mixest.base.estimate import Estimate
-from mixest.base.resampling import BootstrapSpec
-from mixest.base.sample import Sample
-from mixest.base.sheppard import has_unequal_brackets
 from mixest.distributions.normal_mixture import POINT_MASS_SD, NormalMixtureDistribution
-from mixest.inference.refits import NormalRefits, matched
-from mixest.inference.samples import SampleBatch
+from mixest.inference.labels import matched
 from mixest.normal import grouped, mle, moments
 from mixest.normal.estimators import solve
 from mixest.normal.layout import Layout, to_mixture, unfixed_layout
 from mixest.normal.options import NormalSettings, Options
 from mixest.normal.search import Floor, LikelihoodProblem
+from mixest.univariate.batches import SampleBatch
+from mixest.univariate.refits import NormalRefits
+from mixest.univariate.resampling import BootstrapSpec
+from mixest.univariate.sample import Sample
+from mixest.univariate.sheppard import has_unequal_brackets
 
 # Far below the simulation error of any number of draws.
 _TOLERANCE = 1e-10
@@ -55,7 +57,7 @@ def bootstrap_spec(
         fitted=refitter.collect(mixture[None]),
         refit=refitter,
         description=_description(layout),
-        limit_order=moments.first_unmatched(layout) if by_moments else None,
+        limit=partial(_limit, moments.first_unmatched(layout)) if by_moments else None,
         likelihood_ratio=refitter.likelihood_ratio if by_likelihood else None,
     )
 
@@ -74,6 +76,20 @@ def _unrounded_law(
         )
     law = NormalMixtureDistribution(weights, means, sds**2)
     return law._unrounded(rounding.width_at(means))
+
+
+def _limit(
+    order: int, samples: SampleBatch, refits: NormalRefits, scales: Floats
+) -> Floats:
+    """n times the squared error in the first moment that was not matched."""
+    observed = samples.moments()
+    weights, means, sds = refits.normals.transpose(1, 0, 2)
+    offsets = means - observed[:, [1]]
+    before, powers = np.ones_like(offsets), offsets
+    for j in range(1, order):
+        before, powers = powers, offsets * powers + j * sds**2 * before
+    error = observed[:, order] - np.sum(weights * powers, axis=1)
+    return samples.nobs * (error[:, None] / scales**order) ** 2
 
 
 def _description(layout: Layout) -> str:

@@ -4,13 +4,13 @@ import numpy as np
 
 from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate
-from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.notes import on_convergence
-from mixest.base.sample import Sample
 from mixest.normal import notes
 from mixest.normal.estimators import Solution, solve
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import NormalSettings, Options
+from mixest.univariate.heaps import on_censoring, on_ends
+from mixest.univariate.sample import Sample
 
 
 def estimate(

@@ -8,20 +8,20 @@ import numpy as np
 
 from mixest._typing import Floats
 from mixest.base.estimate import Estimate
-from mixest.base.resampling import BootstrapSpec
-from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.grouped import fit_grouped
-from mixest.normal.layout import to_mixture
+from mixest.normal.layout import NormalSpecification, to_mixture
 from mixest.normal.options import NormalSettings
 from mixest.normal.refit import bootstrap_spec
 from mixest.normal.small_samples import effective_sizes
+from mixest.univariate.resampling import BootstrapSpec
+from mixest.univariate.results import UnivariateResults
 
 if TYPE_CHECKING:
     from mixest.normal.model import NormalMixture
 
 
-class NormalMixtureResults(MixtureResults):
+class NormalMixtureResults(UnivariateResults):
     """A fitted `NormalMixture`.
 
     ``objective`` is the log-likelihood for ``"mle"``, the distance for ``"cecf"``, n
@@ -30,11 +30,12 @@ class NormalMixtureResults(MixtureResults):
     """
 
     model: "NormalMixture"
+    _spec: NormalSpecification
     _estimate: Estimate[NormalSettings]
 
     @cached_property
     def dist(self) -> NormalMixtureDistribution:
-        _, means, variances = self.model._layout.rows(self._estimate.params)
+        _, means, variances = self._spec.layout.rows(self._estimate.params)
         return NormalMixtureDistribution(self.weights, means, variances)
 
     @cached_property
@@ -62,18 +63,18 @@ class NormalMixtureResults(MixtureResults):
 
     def _small_samples(self) -> dict[str, float]:
         return effective_sizes(
-            self.model._layout, self._estimate, self._errors, self.nobs
+            self._spec.layout, self._estimate, self._errors, self.nobs
         )
 
     def _interval_loglike(self) -> float:
-        sample, layout = self.model._sample, self.model._layout
+        sample, layout = self._sample, self._spec.layout
         start = to_mixture(np.array([self.weights, self.means, self.variances]), sample)
         return fit_grouped(sample, layout, start).loglike + sample.log_jacobian
 
     def _bootstrap_spec(self) -> BootstrapSpec:
-        return bootstrap_spec(self.model._sample, self.model._layout, self._estimate)
+        return bootstrap_spec(self._sample, self._spec.layout, self._estimate)
 
-    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+    def _describe_fit(self) -> tuple[str, list[tuple[str, Any]]]:
         rows: list[tuple[str, Any]] = [
             ("Model", "NormalMixture"),
             ("Method", "moments" if self.method == "moments" else self.method.upper()),

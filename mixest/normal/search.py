@@ -11,9 +11,9 @@ from mixest._kernels.ranking import Ranker
 from mixest._kernels.starts import offspring
 from mixest._threads import has_threads
 from mixest._typing import Floats
-from mixest.base.sample import Sample, Tally
-from mixest.base.starts import climb_all
 from mixest.normal.layout import Layout, unfixed_layout
+from mixest.univariate.sample import Sample, Tally
+from mixest.univariate.starts import climb_all
 
 # The search has only to tell maxima apart; the last climb makes them exact.
 _TOLERANCE = 1e-6

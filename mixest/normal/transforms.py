@@ -17,9 +17,9 @@ from numpy.typing import NDArray
 from mixest._kernels.gauss import GaussTransform
 from mixest._kernels.matching import MatchingObjective
 from mixest._typing import Floats
-from mixest.base.binning import binned
-from mixest.base.sample import Tally
 from mixest.normal.descent import Descent, Minimum
+from mixest.univariate.binning import binned
+from mixest.univariate.sample import Tally
 
 # On the chi-squared scale of the objective.
 SOLVED = 1e-12

@@ -1,4 +1,4 @@
-"""The components' laws on the data's scale, and the posterior.
+"""The components' laws on the data's scale, and their evidence on a unit.
 
 A density is the fit's relative density, at the cdf of a reference law, times that law's
 density. The reference is flat on a given support, or else a kernel estimate from all
@@ -10,7 +10,6 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.special import softmax
 
 from mixest._typing import Floats, Indices
 from mixest.distributions.tabulated import DiscreteLaw, PiecewiseLinearLaw, TabulatedLaw
@@ -75,11 +74,12 @@ class Laws:
             ratios.append((masses / sizes)[groups])
         return np.array(ratios)
 
-    def posterior(self, panel: Panel) -> Floats:
-        """A row for each component, and a column for each of these units."""
+    def log_joint(self, panel: Panel) -> Floats:
+        """A row for each component; a column for each unit, up to a term of its own."""
         fit = self.fit
         if isinstance(fit, SmoothedFit) and panel is fit.panel:
-            return fit.posterior
+            with np.errstate(divide="ignore"):
+                return np.log(fit.posterior)
         if self.is_discrete and isinstance(fit, SpectralFit):
             levels = fit.panel.levels
             nearest = ((levels[1:] + levels[:-1]) / 2).searchsorted(panel.levels)
@@ -88,7 +88,7 @@ class Laws:
             )
         else:
             evidence = fit.evidence(panel)
-        return softmax(evidence + np.log(fit.shares)[:, None], axis=0)
+        return evidence + np.log(fit.shares)[:, None]
 
 
 def is_discrete(panel: Panel) -> bool:

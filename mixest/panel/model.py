@@ -1,37 +1,28 @@
 """The panel mixture model."""
 
-import copy
-from functools import cached_property
+from dataclasses import replace
 from typing import Any, Self
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from mixest._checks import check_choice, check_fraction, check_integer, plural
 from mixest._threads import threads
 from mixest._typing import Floats, Seed
-from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, HypothesisTest
-from mixest.base.labels import decode_index, decode_label, encode_index
-from mixest.base.model import MixtureModel, check_limit, warn_of_doubts
-from mixest.base.parameters import Parameters
-from mixest.base.sample import Sample
+from mixest.base.model import MAX_COMPONENTS, MixtureModel, check_limit, warn_of_doubts
 from mixest.base.selection import ComponentSelection
 from mixest.panel import notes
 from mixest.panel.basis import BASES, Basis
-from mixest.panel.data import Panel, Units
 from mixest.panel.estimators import solve
 from mixest.panel.fit import parameters
-from mixest.panel.laws import is_discrete
-from mixest.panel.moments import Moments
+from mixest.panel.observations import PanelData, PanelSpecification, stored_measurements
 from mixest.panel.options import MAX_DEGREE, check_options, check_support
-from mixest.panel.reading import Measurements, read_panel
+from mixest.panel.reading import read_panel
 from mixest.panel.report import estimate
 from mixest.panel.results import PanelMixtureResults
 from mixest.panel.selection import select_by_rank
 
-_LEAST_MEASUREMENTS = 3
 _DEFAULT_DEGREE = 6
 
 
@@ -69,6 +60,7 @@ class PanelMixture(MixtureModel):
     """
 
     _criteria = ("rank",)
+    _spec: PanelSpecification
 
     def __init__(
         self,
@@ -82,26 +74,10 @@ class PanelMixture(MixtureModel):
         check_choice(basis, "basis", BASES)
         if degree is not None and check_integer(degree, "degree") > MAX_DEGREE:
             raise ValueError(f"degree must be at most {MAX_DEGREE}, not {degree}.")
-        given = read_panel(endog)
-        kept = given.with_at_least(_LEAST_MEASUREMENTS)
-        if not len(kept.units):
-            raise ValueError(
-                f"None of the {plural(len(given.units), 'unit')} has three "
-                "measurements, the fewest that identify a mixture. Give a row for "
-                "each unit and a column for each measurement, or a Series with an "
-                "(entity, time) index."
-            )
-        pooled = pd.Series(kept.values, name=kept.name, copy=False)
-        super().__init__(pooled, freq_weights=None, missing="raise", resolution=0)
-        sample = self._sample
-        standard = (sample.endog - sample.center) / sample.scale
-        self._panel = Panel.of(standard, Units.of_lengths(kept.lengths))
-        self._labels, self._periods = kept.units, kept.periods
-        self._n_left_out = len(given.units) - len(kept.units)
-        self._formula: str | None = None
-        self._given_basis = basis, degree, check_support(support, basis, sample)
+        data = PanelData.of(read_panel(endog))
+        self._given_basis = basis, degree, check_support(support, basis, data)
         self._support = None if support is None else np.array(support, dtype=float)
-        self._specify(check_integer(k_components, "k_components"))
+        self._spec = self._specify(check_integer(k_components, "k_components"), data)
 
     @classmethod
     def from_formula(
@@ -147,150 +123,87 @@ class PanelMixture(MixtureModel):
 
         caller = EvalEnvironment.capture(1)
         residuals = pooled_residuals(formula, data, groups, time, subset, caller)
-        model = cls(residuals, **options)
-        model._formula = formula
-        return model
+        return cls(residuals, **options)._amended(formula=formula)
 
-    def _specify(self, k: int, highest_rank: int | None = None) -> None:
+    def _amended(self, **facts: Any) -> Self:
+        """With more that is known of its data."""
+        return self._with(replace(self._spec, data=replace(self._spec.data, **facts)))
+
+    def _specify(
+        self, k: int, data: PanelData, highest_rank: int | None = None
+    ) -> PanelSpecification:
         name, degree, support = self._given_basis
-        distinct = self._panel.levels.size
+        distinct = data.panel.levels.size
         check_limit(k)
         degree = degree or min(
             max(_DEFAULT_DEGREE, (highest_rank or k) + 1), MAX_DEGREE
         )
-        if distinct < min(k, self._panel.codes.size):
+        if distinct < min(k, data.panel.codes.size):
             raise ValueError(
                 f"A mixture of {k} components needs an outcome with {k} distinct "
                 f"values, but endog has {distinct}. {notes.few_values(distinct)} Fit "
                 f"at most {distinct}, or use an outcome with more values."
             )
-        if self.nobs < 3 * k:
+        if data.nobs < 3 * k:
             raise ValueError(
                 f"A mixture of {plural(k, 'component')} needs at least {3 * k} units, "
-                f"but endog has {self.nobs:,}; use more data or fewer components."
+                f"but endog has {data.nobs:,}; use more data or fewer components."
             )
         if degree < k - 1:
             raise ValueError(
                 f"A degree of {degree} can separate at most {degree + 1} components; "
                 f"give at least {k - 1}."
             )
-        self._k = k
-        self._basis = Basis(
-            name, min(degree, distinct - 1), support, distinct <= degree + 1
-        )
-        vars(self).pop("_moments", None)
-
-    def _respecified(
-        self, k: int, sample: Sample, highest_rank: int | None = None
-    ) -> Self:
-        model = copy.copy(self)
-        model._specify(k, highest_rank)
-        return model
-
-    @property
-    def k_components(self) -> int:
-        """The number of components."""
-        return self._k
-
-    @property
-    def _parameters(self) -> Parameters:
-        return parameters(self._k)
+        basis = Basis(name, min(degree, distinct - 1), support, distinct <= degree + 1)
+        return PanelSpecification(data, k, parameters(k), basis)
 
     @property
     def degree(self) -> int:
         """The degree in use. The rank test can show up to one component more."""
-        return self._basis.degree
-
-    @property
-    def nobs(self) -> int:
-        """The number of units, without those that were left out."""
-        return len(self._panel.units)
+        return self._spec.basis.degree
 
     @property
     def endog(self) -> Floats:
         """The fitted data: a row for each unit and a column for each period, or NaN."""
-        table = np.full((self.nobs, self._periods.max() + 1), np.nan)
-        rows = np.arange(self.nobs).repeat(self._panel.units.lengths)
-        table[rows, self._periods] = self._sample.endog
+        given = self._spec.data.measurements
+        table = np.full((self.nobs, given.periods.max() + 1), np.nan)
+        table[np.arange(self.nobs).repeat(given.lengths), given.periods] = given.values
         return table
 
-    def __repr__(self) -> str:
-        return super().__repr__().replace(" observations>", " units>")
-
-    @cached_property
-    def _moments(self) -> Moments:
-        return Moments.of(self._panel, self._basis)
+    @property
+    def freq_weights(self) -> None:
+        """Each unit counts once."""
 
     @property
-    def _is_discrete(self) -> bool:
-        return self._basis.indicators or is_discrete(self._panel)
-
-    @cached_property
-    def _recorded_levels(self) -> Floats:
-        levels = np.empty(self._panel.levels.size)
-        levels[self._panel.codes] = self._sample.endog
-        return levels
-
-    def _recorded(self, points: Floats) -> Floats:
-        """In the data's units, and exactly as recorded if they are among the data."""
-        levels = self._panel.levels
-        places = levels[:-1].searchsorted(points)
-        converted = self._sample.in_data_units(points)
-        return np.where(
-            levels[places] == points, self._recorded_levels[places], converted
-        )
+    def resolution(self) -> float:
+        """0, since the estimators need no account of rounding."""
+        return 0.0
 
     def _arguments(self) -> dict[str, Any]:
         basis, degree, _ = self._given_basis
         return {
-            "k_components": self._k,
+            "k_components": self.k_components,
             "basis": basis,
             "degree": degree,
             "support": self._support,
         }
 
     def _stored(self) -> dict[str, Any]:
-        shared = super()._stored()
-        return {
-            **{name: shared[name] for name in ("class", "arguments", "name", "endog")},
-            "periods": self._periods,
-            "lengths": self._panel.units.lengths,
-            "units": encode_index(self._labels),
-            "n_left_out": self._n_left_out,
-            "formula": self._formula,
-            "degree_used": self.degree,
-        }
+        return super()._stored() | {"degree_used": self.degree}
 
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:
-        values = np.array(stored["endog"], dtype=float)
-        periods, lengths = (
-            np.array(stored[name], np.intp) for name in ("periods", "lengths")
-        )
-        units = decode_index(stored["units"])
-        if (
-            not values.size == periods.size == lengths.sum()
-            or len(units) != lengths.size
-        ):
-            raise ValueError("its units do not match its data")
-        given: Any = Measurements(
-            values, periods, lengths, units, decode_label(stored["name"])
-        )
+        given: Any = stored_measurements(stored)
         model = cls(given, **stored["arguments"])
-        model._n_left_out, model._formula = stored["n_left_out"], stored["formula"]
-        if stored["degree_used"] != model.degree:  # select_components had raised it
-            model._specify(model._k, highest_rank=stored["degree_used"] - 1)
-        return model
+        if (degree := stored["degree_used"]) != model.degree:  # selection had raised it
+            model = model._for_ranks(model.k_components, degree - 1)
+        return model._amended(
+            n_left_out=stored["n_left_out"], formula=stored["formula"]
+        )
 
-    def _input_notes(self) -> list[Note]:
-        found = [*notes.on_shape(self.nobs, int(self._panel.units.lengths.max()))]
-        if self._n_left_out:
-            units = plural(self._n_left_out, "unit")
-            found.append(Note(f"Left out {units} with fewer than three measurements."))
-        if self._formula:
-            text = f"The data are residuals from {self._formula}, taken as exact."
-            found.append(Note(text, "remark"))
-        return found
+    def _for_ranks(self, k: int, highest: int) -> Self:
+        """With k components, and a degree that can test ranks up to `highest`."""
+        return self._with(self._specify(k, self._spec.data, highest))
 
     def fit(
         self,
@@ -354,9 +267,10 @@ class PanelMixture(MixtureModel):
         ConvergenceWarning, EstimationWarning
             From statsmodels, for each doubt in the results' ``notes``.
         """
+        spec, data = self._spec, self._spec.data
         options = check_options(
-            self._sample,
-            self._k,
+            data,
+            spec.k,
             method,
             n_terms=n_terms,
             weights_method=weights_method,
@@ -366,15 +280,12 @@ class PanelMixture(MixtureModel):
             maxiter=maxiter,
             tol=tol,
         )
-        panel = self._panel
         with threads(n_jobs):
-            moments = self._moments
-            fit, optima = solve(panel, self._basis, moments, self._k, options)
-            remarks = notes.on_dependence(panel, self._periods)
-            found = estimate(self._sample, moments, options, fit, optima, remarks)
-        results = PanelMixtureResults(self, found)
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+            fit, optima = solve(data.panel, spec.basis, spec.moments, spec.k, options)
+            remarks = notes.on_dependence(data.panel, data.measurements.periods)
+            found = estimate(data, spec.moments, options, fit, optima, remarks)
+        warn_of_doubts(spec.notes_on(found))
+        return PanelMixtureResults(self, found)
 
     def test_rank(self, rank: int) -> HypothesisTest:
         """Test that there are `rank` components, against more. This needs no fit.
@@ -395,22 +306,22 @@ class PanelMixture(MixtureModel):
         if check_integer(rank, "rank") > self.degree:
             cause = (
                 "the outcome has so few values"
-                if self._basis.indicators
+                if self._spec.basis.indicators
                 else "of the degree"
             )
             raise ValueError(
                 f"rank is {rank}, but can be at most {self.degree}, because {cause}: "
                 f"the matrix of pair moments has {self.degree + 1} rows."
             )
-        statistic, df = self._moments.test_rank(rank)
+        data, (statistic, df) = self._spec.data, self._spec.moments.test_rank(rank)
         if df == 0:
             raise ValueError(
                 "The units are too few or too much alike to test the rank."
             )
         doubts = [
-            *notes.on_dependence(self._panel, self._periods),
+            *notes.on_dependence(data.panel, data.measurements.periods),
             *notes.on_test_size(self.nobs, df),
-            *self._input_notes(),
+            *data.notes(),
         ]
         warn_of_doubts(doubts)
         null, texts = plural(rank, "component"), [note.text for note in doubts]
@@ -446,6 +357,8 @@ class PanelMixture(MixtureModel):
         """
         check_choice(criterion or "rank", "criterion", self._criteria)
         most = check_integer(max_components, "max_components")
-        selection, doubts = select_by_rank(self, most, check_fraction(alpha, "alpha"))
+        most = min(most, self.nobs // 3, MAX_COMPONENTS)
+        alpha = check_fraction(alpha, "alpha")
+        selection, doubts = select_by_rank(self._for_ranks, most, alpha)
         warn_of_doubts(doubts)
         return selection

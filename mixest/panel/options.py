@@ -17,9 +17,9 @@ from mixest._checks import (
 )
 from mixest._typing import Floats, Indices
 from mixest.base.bandwidth import Bandwidth
-from mixest.base.sample import Sample
 from mixest.base.settings import Settings
 from mixest.panel.fit import parameters
+from mixest.panel.observations import PanelData
 
 MAX_DEGREE = 31
 MAX_TERMS = 100
@@ -60,15 +60,15 @@ class PanelSettings(Settings):
 
 
 def check_support(
-    support: Any, basis: str, sample: Sample
+    support: Any, basis: str, data: PanelData
 ) -> tuple[float, float] | None:
     """In standard units."""
     if support is None:
         return None
     ends, low, high = (
         as_finite(support, "support"),
-        sample.endog.min(),
-        sample.endog.max(),
+        data.values.min(),
+        data.values.max(),
     )
     if ends.size != 2 or not (ends[0] <= low and high <= ends[1]):
         raise ValueError(
@@ -80,12 +80,12 @@ def check_support(
             "Some values lie on an end of the support, where the Chebyshev weight is "
             'infinite; widen the support, or use basis="legendre".'
         )
-    first, last = (ends - sample.center) / sample.scale
+    first, last = data.in_standard_units(ends)
     return first, last
 
 
 def check_options(
-    sample: Sample,
+    data: PanelData,
     k: int,
     method: str,
     *,
@@ -114,7 +114,7 @@ def check_options(
         weights_method,
         None if n_terms is None else _check_terms(n_terms, k),
         Bandwidth.checked(bandwidth, _check_bandwidth),
-        None if start_params is None else _check_start(start_params, k, sample),
+        None if start_params is None else _check_start(start_params, k, data),
     )
 
 
@@ -139,7 +139,7 @@ def _check_bandwidth(bandwidth: Any) -> float:
     return float(bandwidth)
 
 
-def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
+def _check_start(start_params: Any, k: int, data: PanelData) -> Floats:
     values = as_params(start_params, "start_params", parameters(k).names)
     weights, means, variances = parameters(k).expand(values).reshape(3, k)
     if weights.min() <= 0 or variances.min() <= 0:
@@ -147,5 +147,5 @@ def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
             f"start_params gives the weights {weights}, the last being 1 less the "
             f"others, and the variances {variances}; all must be positive."
         )
-    sds = np.sqrt(variances) / sample.scale
-    return np.array([weights, (means - sample.center) / sample.scale, sds])
+    sds = np.sqrt(variances) / data.scale
+    return np.array([weights, data.in_standard_units(means), sds])

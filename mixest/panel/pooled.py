@@ -7,11 +7,11 @@ from scipy.special import ndtr
 
 from mixest._typing import Floats
 from mixest.base.bandwidth import silverman
-from mixest.base.binning import even_edges, in_bins
-from mixest.base.sample import Tally
 from mixest.distributions.kernel_estimate import law_of
 from mixest.distributions.tabulated import PiecewiseLinearLaw
 from mixest.panel.data import Panel
+from mixest.univariate.binning import even_edges, in_bins
+from mixest.univariate.sample import Tally
 
 _NODES_PER_BANDWIDTH = 8
 _REACH = 6

@@ -10,30 +10,30 @@ from mixest._typing import Floats
 from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.notes import on_convergence, on_rivals
-from mixest.base.sample import Sample
 from mixest.inference.covariance import covariance_of_mean
 from mixest.panel import influence, notes
 from mixest.panel.fit import PanelFit, parameters
 from mixest.panel.moments import Moments
+from mixest.panel.observations import PanelData
 from mixest.panel.options import Options, PanelSettings
 from mixest.panel.smoothed import SmoothedFit, halved
 from mixest.panel.spectral import SpectralFit
 
 
-def all_params(sample: Sample, fit: PanelFit) -> Floats:
+def all_params(data: PanelData, fit: PanelFit) -> Floats:
     """The value of each of the `parameters`."""
-    means, variances = sample.in_data_units(fit.means), sample.scale**2 * fit.variances
+    means, variances = data.in_data_units(fit.means), data.scale**2 * fit.variances
     return np.concatenate([fit.weights, means, variances])
 
 
-def smoothing_bias(sample: Sample, fit: SmoothedFit, options: Options) -> Floats:
+def smoothing_bias(data: PanelData, fit: SmoothedFit, options: Options) -> Floats:
     """Of `all_params`. It grows as the bandwidth squared, so halving removes 3/4."""
     finer = halved(fit, options.tol, options.maxiter)
-    return (all_params(sample, fit) - all_params(sample, finer)) / 0.75
+    return (all_params(data, fit) - all_params(data, finer)) / 0.75
 
 
 def estimate(
-    sample: Sample,
+    data: PanelData,
     moments: Moments,
     options: Options,
     fit: PanelFit,
@@ -44,7 +44,7 @@ def estimate(
     cov_type = options.cov_type or (
         "bootstrap" if notes.is_rejected(moments, k) else "robust"
     )
-    params = all_params(sample, fit)
+    params = all_params(data, fit)
     params[2 * k :][fit.variances < 0] = np.nan
     fixed_or_bound = {f"sigma2[{i}]" for i in np.flatnonzero(fit.variances < 0)}
     fixed_or_bound |= {"weight[0]"} if k == 1 else set()
@@ -66,7 +66,7 @@ def estimate(
         names=parameters(k).names,
         params=parameters(k).reduce(params),
         weights=fit.weights,
-        errors=_errors(sample, fit, cov_type, fixed_or_bound),
+        errors=_errors(data, fit, cov_type, fixed_or_bound),
         df_model=math.nan,
         objective=float(fit.trace[-1]),
         converged=fit.converged,
@@ -88,7 +88,7 @@ def estimate(
 
 
 def _errors(
-    sample: Sample, fit: PanelFit, cov_type: str, fixed_or_bound: set[str]
+    data: PanelData, fit: PanelFit, cov_type: str, fixed_or_bound: set[str]
 ) -> Covariance | None:
     k = fit.weights.size
     if cov_type == "bootstrap":
@@ -96,7 +96,7 @@ def _errors(
     if cov_type == "none":
         return no_errors(parameters(k))
     assert isinstance(fit, SpectralFit)
-    units = np.repeat([1, sample.scale, sample.scale**2], k)
+    units = np.repeat([1, data.scale, data.scale**2], k)
     cov = covariance_of_mean(influence.on_params(fit))
     caveat = notes.on_precision(fit.variances, np.sqrt(cov.diagonal()[2 * k :]))
     errors = analytic_errors(

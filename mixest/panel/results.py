@@ -1,7 +1,7 @@
 """The results of a panel mixture."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, NoReturn
@@ -19,24 +19,24 @@ from mixest._checks import (
     listed,
 )
 from mixest._typing import Floats, Indices, Seed
-from mixest.base.errors import bootstrap_errors
-from mixest.base.estimate import Covariance, Estimate
+from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
 from mixest.base.model import warn_of_doubts
 from mixest.base.results import DEFAULT_BOOTSTRAP, MixtureResults
-from mixest.base.sample import Sample
+from mixest.base.specification import Cases
 from mixest.distributions.normal_mixture import log_sum
 from mixest.distributions.tabulated import TabulatedLaw
-from mixest.inference.draws import DrawSettings
+from mixest.inference.draws import Draws, DrawSettings
 from mixest.panel import bands, functionals, gmm, notes, report
-from mixest.panel.data import Panel, Units
+from mixest.panel.data import Panel
 from mixest.panel.dependence import correlations_by_lag
-from mixest.panel.estimators import Refitter
 from mixest.panel.fit import PanelFit
 from mixest.panel.gmm_results import GMMResults, check_moment, check_start
-from mixest.panel.laws import MAX_CATEGORIES, Laws
+from mixest.panel.laws import MAX_CATEGORIES, Laws, is_discrete
+from mixest.panel.observations import PanelData, PanelSpecification
 from mixest.panel.options import Options, PanelSettings
 from mixest.panel.reading import read_panel
+from mixest.panel.refit import Refitter
 from mixest.panel.smoothed import SmoothedFit
 from mixest.panel.spectral import SpectralFit
 from mixest.panel.uncertainty import Uncertainty
@@ -61,8 +61,13 @@ class PanelMixtureResults(MixtureResults):
     """
 
     model: "PanelMixture"
+    _spec: PanelSpecification
     _estimate: Estimate[PanelSettings]
     _params_fix_components = False
+
+    @property
+    def _data(self) -> PanelData:
+        return self._spec.data
 
     @property
     def _options(self) -> Options:
@@ -78,23 +83,24 @@ class PanelMixtureResults(MixtureResults):
 
     @cached_property
     def _laws(self) -> Laws:
-        model, settings, options = self.model, self._estimate.settings, self._options
+        spec, settings, options = self._spec, self._estimate.settings, self._options
+        panel = self._data.panel
         record = self._estimate.retvals["trace"], self.converged
         fit: PanelFit
         if settings.posterior is not None:
-            fit = SmoothedFit(model._panel, self.bandwidth, settings.posterior, *record)
+            fit = SmoothedFit(panel, self.bandwidth, settings.posterior, *record)
         else:
             assert settings.directions is not None
             fit = SpectralFit(
-                model._panel,
-                model._basis,
-                model._moments,
+                panel,
+                spec.basis,
+                spec.moments,
                 settings.directions,
                 options.weights_method,
                 options.n_terms,
                 *record,
             )
-        return Laws(fit, model._is_discrete)
+        return Laws(fit, spec.basis.indicators or is_discrete(panel))
 
     # The fit
 
@@ -133,7 +139,7 @@ class PanelMixtureResults(MixtureResults):
         Smoothing moves their moments a little from `means` and `variances`.
         """
         laws = self._laws.components
-        nodes = self.model._recorded(laws[0].nodes)
+        nodes = self._data.recorded(laws[0].nodes)
         nodes, kept = np.unique(nodes, return_index=True)
         return tuple(type(law)(nodes, law.heights[kept]) for law in laws)
 
@@ -146,40 +152,21 @@ class PanelMixtureResults(MixtureResults):
     @cached_property
     def llf(self) -> float:
         """The log-likelihood of the units, with independent draws in each class."""
-        values, units = self.model._sample.endog, self.model._panel.units
+        values, units = self._data.values, self._data.panel.units
         logs = np.array([units.sums(law.logpdf(values)) for law in self.components])
         with np.errstate(divide="ignore"):
             return float(log_sum(logs + np.log(self._laws.fit.shares)[:, None]).sum())
 
-    def posterior(self, endog: ArrayLike | None = None) -> pd.DataFrame:
-        """The probability that each unit belongs to each component.
+    def _log_joint(self, data: Panel) -> Floats:
+        """Of the ranks, or the support's flat scale, and so no source for `llf`."""
+        return self._laws.log_joint(data).T
 
-        Parameters
-        ----------
-        endog : array_like, optional
-            Other units, wide or long, with any number of measurements. For a model
-            from a formula they must be residuals too. By default, the fitted units.
-
-        Returns
-        -------
-        DataFrame
-            A row for each unit, under its own label, and a column for each component.
-        """
-        panel, labels = self.model._panel, self.model._labels
-        if endog is not None:
-            given, sample = read_panel(endog), self.model._sample
-            self._check_values(given.values)
-            low, high = self.model._recorded_levels[[0, -1]]
-            residuals = self.model._formula is not None
-            warn_of_doubts(notes.on_range(given.values, low, high, residuals))
-            values = (given.values - sample.center) / sample.scale
-            panel, labels = (
-                Panel.of(values, Units.of_lengths(given.lengths)),
-                given.units,
-            )
-        posterior = self._laws.posterior(panel)
-        columns = pd.RangeIndex(self.k_components, name="component")
-        return pd.DataFrame(posterior.T, labels, columns, copy=True)
+    def _read(self, endog: Any) -> tuple[Cases, Iterable[Note]]:
+        given, data = read_panel(endog), self._data
+        self._check_values(given.values)
+        low, high = data.recorded_levels[[0, -1]]
+        doubts = notes.on_range(given.values, low, high, data.formula is not None)
+        return data.cases_of(given), doubts
 
     def _check_values(self, values: Floats) -> None:
         if not values.size:
@@ -250,11 +237,11 @@ class PanelMixtureResults(MixtureResults):
                 'continuous outcome; use "tilt".'
             )
         start, trim = check_start(start_params), check_real(trim, "trim")
-        rows = check_moment(moment, self.model._sample.endog, start.to_numpy())
+        rows = check_moment(moment, self._data.values, start.to_numpy())
 
         def solve(laws: Laws, start: Floats) -> gmm.Solution:
             weighting = gmm.weighting(
-                laws.fit, component, method, trim, self.model._recorded
+                laws.fit, component, method, trim, self._data.recorded
             )
             return gmm.solve(weighting, rows, start)
 
@@ -297,13 +284,13 @@ class PanelMixtureResults(MixtureResults):
         errors = self._uncertainty.of_curves(
             self._laws, statistic, functionals.their_errors, levels
         )
-        k, model = self.k_components, self.model
+        k, data = self.k_components, self._data
         moment_errors = np.sqrt(self._row_errors.cov.diagonal()).reshape(3, k)[1:].T
         columns = {
             "coef": np.column_stack(
-                [self.means, self.variances, model._recorded(values)]
+                [self.means, self.variances, data.recorded(values)]
             ),
-            "std err": np.hstack([moment_errors, errors * model._sample.scale]),
+            "std err": np.hstack([moment_errors, errors * data.scale]),
         }
         names = [
             "mean",
@@ -327,7 +314,7 @@ class PanelMixtureResults(MixtureResults):
             mean of their variances) and ``total``; columns ``variance``, ``std err``
             and ``share``.
         """
-        params = report.all_params(self.model._sample, self._laws.fit)
+        params = report.all_params(self._data, self._laws.fit)
         parts, slopes = functionals.variance_parts(params)
         errors = self._row_errors
         used = np.any(slopes != 0, axis=0)
@@ -356,17 +343,17 @@ class PanelMixtureResults(MixtureResults):
         DataFrame
             Indexed by component and point, with columns ``coef``, ``lower``, ``upper``.
         """
-        values, sample = as_finite(listed(points), "points"), self.model._sample
+        values, data = as_finite(listed(points), "points"), self._data
         is_cdf = check_choice(kind, "kind", ("pdf", "cdf")) == "cdf"
         standard, alpha = (
-            (values - sample.center) / sample.scale,
+            data.in_standard_units(values),
             check_fraction(alpha, "alpha"),
         )
         limits = bands.limits(self._laws, self._uncertainty, standard, is_cdf, alpha)
         if is_cdf or self._laws.is_discrete:
             lower, upper = limits.clip(0, 1)
         else:
-            lower, upper = limits.clip(0) / sample.scale
+            lower, upper = limits.clip(0) / data.scale
         fitted = np.ravel([getattr(law, kind)(values) for law in self.components])
         columns = {
             "coef": fitted,
@@ -386,21 +373,24 @@ class PanelMixtureResults(MixtureResults):
         kind, plan = (known and known.source) or ("nonparametric", DEFAULT_BOOTSTRAP)
         return Uncertainty(self.cov_type, self._options, kind, plan)
 
+    def _bootstrap_spec(self) -> Refitter:
+        return Refitter(self._laws, self._options, partial(_all_params, self._data))
+
+    def _bootstrap_draws(self, kind: str, plan: DrawSettings) -> Draws:
+        draws = super()._bootstrap_draws(kind, plan)
+        if kind == "nonparametric":
+            return draws
+        # The laws drawn from are smoothed, and so wider.
+        moments = [[law.mean(), law.var()] for law in self.components]
+        drawn_from = np.append(self._laws.fit.shares, np.transpose(moments))
+        shift = _all_params(self._data, self._laws) - drawn_from
+        return replace(draws, values=draws.values + shift)
+
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
-        statistic = partial(_all_params, self.model._sample)
-        draws = Refitter(self._laws, self._options).draws(statistic, kind, plan)
-        if kind == "parametric":  # the laws drawn from are smoothed, and so wider
-            moments = [[law.mean(), law.var()] for law in self.components]
-            drawn_from = np.append(self._laws.fit.shares, np.transpose(moments))
-            shift = statistic(self._laws) - drawn_from
-            draws = replace(draws, values=draws.values + shift)
-        errors = bootstrap_errors(
-            draws, kind, self._parameters, self._estimate, self.nobs
-        )
-        if (bias := self._smoothing_bias) is not None:
-            errors = errors.noting(
-                notes.on_smoothing(bias, draws.values.std(axis=0, ddof=1))
-            )
+        errors = super()._bootstrap_errors(kind, plan)
+        if (bias := self._smoothing_bias) is not None and errors.all_rows:
+            bse = np.sqrt(errors.all_rows.cov.diagonal())
+            errors = errors.noting(notes.on_smoothing(bias, bse))
         return replace(errors, source=(kind, plan))
 
     @cached_property
@@ -408,9 +398,20 @@ class PanelMixtureResults(MixtureResults):
         fit, k = self._laws.fit, self.k_components
         if not isinstance(fit, SmoothedFit) or k == 1:
             return None
-        return report.smoothing_bias(self.model._sample, fit, self._options)
+        return report.smoothing_bias(self._data, fit, self._options)
 
-    def _bootstrap_spec(self) -> NoReturn:
+    def test_goodness_of_fit(
+        self,
+        statistic: str | Sequence[str] = "ecf",
+        *,
+        decay: float | ArrayLike = 0.25,
+        scale: str | None = "sd",
+        reps: int = 999,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> NoReturn:
+        """Does not apply to a panel; use `test_components`."""
         raise ValueError(
             "Free component laws can match any law of a single measurement, so this "
             "test does not apply to a panel. test_components checks the fit."
@@ -432,14 +433,16 @@ class PanelMixtureResults(MixtureResults):
 
     # Display
 
-    def _fitted_moments(self) -> tuple[float, ...]:
-        fit, sample = self._laws.fit, self.model._sample
-        parts, _ = functionals.variance_parts(report.all_params(sample, fit))
-        return sample.in_data_units(fit.shares @ fit.means), max(parts[2], 0)
+    def _moments(self) -> dict[str, Sequence[float]]:
+        fit, data = self._laws.fit, self._data
+        parts, _ = functionals.variance_parts(report.all_params(data, fit))
+        return {
+            "Sample": (data.in_data_units(data.panel.values.mean()), data.scale**2),
+            "Fitted": (data.in_data_units(fit.shares @ fit.means), max(parts[2], 0)),
+        }
 
     def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
-        model = self.model
-        basis, lengths = model._basis, model._panel.units.lengths
+        basis, lengths = self._spec.basis, self._data.panel.units.lengths
         rows: list[tuple[str, Any]] = [
             ("Model", "PanelMixture"),
             ("Method", self.method),
@@ -460,9 +463,18 @@ class PanelMixtureResults(MixtureResults):
         return "Panel Mixture Results", rows
 
     def _picture(self) -> "FitPicture":
-        model, shares = self.model, self._laws.fit.shares
-        values, counts = model._recorded_levels, model._panel.counts
-        return replace(super()._picture(), values=values, counts=counts, weights=shares)
+        from mixest.plotting.fit import FitPicture
+
+        return FitPicture(
+            values=self._data.recorded_levels,
+            counts=self._data.panel.counts,
+            resolution=0,
+            borders=np.empty(0),
+            label=self.model.endog_names,
+            dist=self.dist,
+            weights=self._laws.fit.shares,
+            components=self.components,
+        )
 
     def plot(self, ax: "Axes | None" = None) -> "Figure":
         """Draw each component's density, with a 95% pointwise band.
@@ -494,20 +506,20 @@ class PanelMixtureResults(MixtureResults):
         from mixest.plotting.fit import panel_figure
         from mixest.plotting.panel import plot_eigenvalues, plot_lags
 
-        model, picture = self.model, self._picture()
+        data, picture = self._data, self._picture()
         pooled = {"Density": picture.density, "Probability": picture.masses}
-        lags = correlations_by_lag(model._panel, model._periods)
+        lags = correlations_by_lag(data.panel, data.measurements.periods)
         return panel_figure(
             {
                 "Components": self.plot,
                 "All measurements": pooled.get(self._curve, picture.cdf_error),
                 "Pair moments": partial(
-                    plot_eigenvalues, model._moments.eigenvalues, self.k_components
+                    plot_eigenvalues, self._spec.moments.eigenvalues, self.k_components
                 ),
                 "Serial dependence": partial(plot_lags, lags),
             }
         )
 
 
-def _all_params(sample: Sample, laws: Laws) -> Floats:
-    return report.all_params(sample, laws.fit)
+def _all_params(data: PanelData, laws: Laws) -> Floats:
+    return report.all_params(data, laws.fit)

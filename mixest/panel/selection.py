@@ -1,5 +1,6 @@
 """The sequential estimate of the number of components (Robin and Smith)."""
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,7 +8,6 @@ import pandas as pd
 from scipy.special import chdtrc
 
 from mixest.base.estimate import Note
-from mixest.base.model import MAX_COMPONENTS
 from mixest.base.selection import ComponentSelection
 from mixest.inference.draws import collecting_doubts
 from mixest.panel.notes import on_lower_bound, on_test_size
@@ -17,16 +17,14 @@ if TYPE_CHECKING:
 
 
 def select_by_rank(
-    model: "PanelMixture", most: int, alpha: float
+    model_for: Callable[[int, int], "PanelMixture"], most: int, alpha: float
 ) -> tuple[ComponentSelection, list[Note]]:
-    most = min(most, model.nobs // 3, MAX_COMPONENTS)
-    tested = model._respecified(1, model._sample, highest_rank=most)
-    most = min(most, tested.degree + 1)
+    """`model_for` takes a number of components, and the highest rank to be tested."""
+    tested = model_for(1, most)._spec
+    degree = tested.basis.degree
+    most = min(most, degree + 1)
     table = pd.DataFrame(
-        [
-            tested._moments.test_rank(rank)
-            for rank in range(1, min(most, tested.degree) + 1)
-        ],
+        [tested.moments.test_rank(rank) for rank in range(1, min(most, degree) + 1)],
         columns=["rk", "df"],
     )
     table["pvalue"] = chdtrc(table["df"].where(table["df"] > 0), table["rk"])
@@ -36,16 +34,15 @@ def select_by_rank(
     )
 
     k, notes = min(rejected + 1, most), []
-    if is_bound := rejected == min(most, tested.degree):
-        notes.append(on_lower_bound(rejected, model._panel.levels.size))
+    if is_bound := rejected == min(most, degree):
+        notes.append(on_lower_bound(rejected, tested.data.panel.levels.size))
     else:
-        notes += on_test_size(model.nobs, int(table["df"][k]))
+        notes += on_test_size(tested.data.nobs, int(table["df"][k]))
 
-    chosen = model._respecified(k, model._sample, highest_rank=most)
+    chosen = model_for(k, most)
+    eigenvalues = chosen._spec.moments.eigenvalues
     with collecting_doubts():
-        is_feasible = (
-            chosen._moments.eigenvalues[k - 1] > 1e-9 * chosen._moments.eigenvalues[0]
-        )
+        is_feasible = eigenvalues[k - 1] > 1e-9 * eigenvalues[0]
         best = chosen.fit("spectral" if is_feasible else "smoothed")
     notes += best._all_notes(errors=False)
     texts, mark = [note.text for note in notes], "chosen"

@@ -7,10 +7,11 @@ from typing import TypeAlias
 import numpy as np
 
 from mixest._typing import Floats
+from mixest.inference.bootstrap import bootstrap
 from mixest.inference.draws import DrawSettings
-from mixest.panel.estimators import Refitter
 from mixest.panel.laws import Laws
 from mixest.panel.options import Options
+from mixest.panel.refit import Refitter
 from mixest.panel.spectral import SpectralFit
 
 # A row for each component, and a column for each of some points or levels.
@@ -49,4 +50,6 @@ class Uncertainty:
         options = self.options
         if isinstance(laws.fit, SpectralFit) and not laws.is_discrete:
             options = replace(options, n_terms=laws.fit.series.n_terms)
-        return Refitter(laws, options).draws(statistic, self.kind, self.plan).values
+        return bootstrap(
+            Refitter(laws, options, statistic), self.kind, self.plan
+        ).values

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import matplotlib.pyplot as plt
@@ -23,6 +23,8 @@ from mixest.plotting.style import (
 )
 
 Panel: TypeAlias = Callable[[Axes], object]
+# A column for each component, at some values.
+Curves: TypeAlias = Callable[[Floats], Floats]
 
 _MAX_BINS = 100
 _MAX_MARKERS = 2000
@@ -78,14 +80,14 @@ class FitPicture:
         ax.legend(frameon=False, fontsize="small")
         return figure
 
-    def diagnostics(self, extra: Mapping[str, Panel]) -> Figure:
+    def diagnostics(self, log_joint: Curves, extra: Mapping[str, Panel]) -> Figure:
         """Four panels that suit any mixture, and a family's `extra` ones."""
         return panel_figure(
             {
                 "Fit": self.density,
                 "Quantiles": self._quantiles,
                 "Distribution function": self.cdf_error,
-                "Classification": self._posterior,
+                "Classification": partial(self._posterior, log_joint),
                 **extra,
             }
         )
@@ -128,12 +130,9 @@ class FitPicture:
         label_axes(ax, self.label, "Empirical less fitted")
         ax.legend(frameon=False, fontsize="small", loc="upper right")
 
-    def _posterior(self, ax: Axes) -> None:
+    def _posterior(self, log_joint: Curves, ax: Axes) -> None:
         x = self._grid
-        joint = np.array([law.logpdf(x) for law in self.components])
-        with np.errstate(divide="ignore"):
-            posterior = softmax(joint + np.log(self.weights)[:, None], axis=0)
-        for i, curve in enumerate(posterior):
+        for i, curve in enumerate(softmax(log_joint(x), axis=1).T):
             ax.plot(x, curve, label=f"Component {i}", **line_style(i))
         ax.set(xlim=(x[0], x[-1]), ylim=(-0.02, 1.02))
         label_axes(ax, self.label, "Posterior probability")

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from mixest._kernels.ascent import Climber
 from mixest._kernels.scales import ScaleLikelihood
 from mixest._typing import Floats
-from mixest.base.sample import Tally
+from mixest.univariate.sample import Tally
 
 _POINTS_PER_E_FOLD = 8
 _NEWTON_STEPS = 12

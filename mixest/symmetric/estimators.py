@@ -7,16 +7,16 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.binning import resolutions
 from mixest.base.estimate import Note
 from mixest.base.notes import on_rivals
-from mixest.base.resampling import is_warm_start_ok
-from mixest.base.sample import Sample, Tally
 from mixest.symmetric import kernel, notes, scale_mixture
 from mixest.symmetric.cnm import Problem
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import Pilot, best_pilot, pilots
+from mixest.univariate.binning import resolutions
+from mixest.univariate.resampling import is_warm_start_ok
+from mixest.univariate.sample import Sample, Tally
 
 VIEW_SIZE = 256
 

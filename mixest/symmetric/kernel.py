@@ -12,11 +12,11 @@ import numpy as np
 from mixest._kernels.spem import iterate
 from mixest._typing import Flags, Floats
 from mixest.base.bandwidth import silverman
-from mixest.base.binning import evenly_binned
-from mixest.base.sample import Tally
 from mixest.distributions.kernel_estimate import symmetric_normals
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.pilot import Pilot
+from mixest.univariate.binning import evenly_binned
+from mixest.univariate.sample import Tally
 
 # A value this many pilot scales from every location is left out of their means. The
 # cut is symmetric, so it adds no bias, and ordinary data never reach it.

@@ -1,22 +1,22 @@
 """The symmetric mixture model."""
 
-import copy
-from typing import Any, Self
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from mixest._checks import check_integer
 from mixest._threads import threads
-from mixest.base.model import MixtureModel, check_size, warn_of_doubts
-from mixest.base.parameters import Parameters
-from mixest.base.sample import Sample
+from mixest.base.model import warn_of_doubts
+from mixest.base.specification import Specification
 from mixest.symmetric.fit import parameters
 from mixest.symmetric.options import check_options
 from mixest.symmetric.report import estimate
 from mixest.symmetric.results import SymmetricMixtureResults
+from mixest.univariate.model import UnivariateModel, check_size
+from mixest.univariate.sample import Sample, check_sample
 
 
-class SymmetricMixture(MixtureModel):
+class SymmetricMixture(UnivariateModel):
     """A mixture of one unknown symmetric law at several locations.
 
     Parameters
@@ -50,20 +50,9 @@ class SymmetricMixture(MixtureModel):
         missing: str = "raise",
         resolution: float | None = None,
     ) -> None:
-        self._k = check_integer(k_components, "k_components")
-        super().__init__(
-            endog, freq_weights=freq_weights, missing=missing, resolution=resolution
-        )
-        check_size(self._sample, self._k, 2 * self._k)
-
-    @property
-    def k_components(self) -> int:
-        """The number of components."""
-        return self._k
-
-    @property
-    def _parameters(self) -> Parameters:
-        return parameters(self._k)
+        k = check_integer(k_components, "k_components")
+        sample = check_sample(endog, freq_weights, missing, resolution)
+        self._spec = self._specify(k, sample)
 
     def fit(
         self,
@@ -129,7 +118,7 @@ class SymmetricMixture(MixtureModel):
         """
         options = check_options(
             self._sample,
-            self._k,
+            self.k_components,
             method,
             cov_type,
             maxiter,
@@ -139,16 +128,13 @@ class SymmetricMixture(MixtureModel):
             bandwidth,
         )
         with threads(n_jobs):
-            found = estimate(self._sample, self._k, options)
-        results = SymmetricMixtureResults(self, found)
-        warn_of_doubts(results._all_notes(errors=False))
-        return results
+            found = estimate(self._sample, self.k_components, options)
+        warn_of_doubts(self._spec.notes_on(found))
+        return SymmetricMixtureResults(self, found)
 
-    def _respecified(self, k: int, sample: Sample) -> Self:
-        check_size(sample, k, 2 * k)
-        model = copy.copy(self)
-        model._sample, model._k = sample, k
-        return model
+    def _specify(self, k: int, data: Sample) -> Specification[Sample]:
+        check_size(data, k, 2 * k)
+        return Specification(data, k, parameters(k))
 
     def _arguments(self) -> dict[str, Any]:
-        return {"k_components": self._k}
+        return {"k_components": self.k_components}

@@ -8,15 +8,15 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.heaps import largest_heap, nearest_value
 from mixest.base.notes import on_fewer, on_lone_value, on_size
-from mixest.base.sample import Sample, Tally
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.kernel import FAR, FixedPoint
 from mixest.symmetric.pilot import Pilot
 from mixest.symmetric.scale_mixture import Maximum
 from mixest.symmetric.short_tails import kurtosis_score
 from mixest.symmetric.spreads import unequal_spread
+from mixest.univariate.heaps import largest_heap, nearest_value
+from mixest.univariate.sample import Sample, Tally
 
 # With fewer observations than each number at a location, the coverage of intervals.
 _COVERAGES = {60: "88%", 200: "92%"}

@@ -16,9 +16,9 @@ from mixest._checks import (
 )
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
-from mixest.base.sample import Sample
 from mixest.base.settings import Settings
 from mixest.symmetric.fit import SymmetricFit, parameters
+from mixest.univariate.sample import Sample
 
 # For each method: its default maxiter, and its covariances, the default first.
 _MAXITERS = {"scale_mixture": 100, "kernel": 5000}

@@ -8,7 +8,7 @@ import numpy as np
 
 from mixest._kernels.student import student_em
 from mixest._typing import Floats
-from mixest.base.sample import Tally
+from mixest.univariate.sample import Tally
 
 _STEPS = 50
 _MAX_SUBSETS = 56

@@ -7,16 +7,16 @@ import numpy as np
 
 from mixest._checks import plural
 from mixest._typing import Floats
-from mixest.base.binning import binned, resolutions
-from mixest.base.resampling import BootstrapSpec
-from mixest.base.sample import Sample
-from mixest.inference.refits import NormalRefits, stacked
-from mixest.inference.samples import SampleBatch
 from mixest.symmetric import kernel, scale_mixture
 from mixest.symmetric.estimators import VIEW_SIZE, default_min_scale, solve
 from mixest.symmetric.fit import SymmetricFit, parameters
 from mixest.symmetric.options import Options
 from mixest.symmetric.pilot import best_pilot, contenders, pilots
+from mixest.univariate.batches import SampleBatch
+from mixest.univariate.binning import binned, resolutions
+from mixest.univariate.refits import NormalRefits, stacked
+from mixest.univariate.resampling import BootstrapSpec
+from mixest.univariate.sample import Sample
 
 
 def bootstrap_spec(

@@ -6,13 +6,13 @@ import numpy as np
 
 from mixest.base.errors import analytic_errors, no_errors
 from mixest.base.estimate import Covariance, Estimate, Note
-from mixest.base.heaps import on_censoring, on_ends
 from mixest.base.notes import on_convergence
-from mixest.base.sample import Sample
 from mixest.symmetric import notes, scale_mixture
 from mixest.symmetric.estimators import Solution, solve
 from mixest.symmetric.fit import parameters
 from mixest.symmetric.options import Options, SymmetricSettings
+from mixest.univariate.heaps import on_censoring, on_ends
+from mixest.univariate.sample import Sample
 
 
 def estimate(sample: Sample, k: int, options: Options) -> Estimate[SymmetricSettings]:

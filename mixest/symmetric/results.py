@@ -11,8 +11,6 @@ from numpy.typing import ArrayLike
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.estimate import Estimate
-from mixest.base.resampling import BootstrapSpec
-from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.symmetric import notes
 from mixest.symmetric.cnm import Problem
@@ -21,6 +19,8 @@ from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.options import Options, SymmetricSettings
 from mixest.symmetric.refit import bootstrap_spec
 from mixest.symmetric.scale_mixture import packed_fit
+from mixest.univariate.resampling import BootstrapSpec
+from mixest.univariate.results import UnivariateResults
 
 if TYPE_CHECKING:
     from mixest.plotting.fit import Panel
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _REFIT_TOLERANCE = 1e-6
 
 
-class SymmetricMixtureResults(MixtureResults):
+class SymmetricMixtureResults(UnivariateResults):
     """A fitted `SymmetricMixture`.
 
     ``objective`` is the log-likelihood for ``"scale_mixture"``, and NaN for
@@ -45,7 +45,7 @@ class SymmetricMixtureResults(MixtureResults):
 
     @cached_property
     def _standard_fit(self) -> SymmetricFit:
-        sample = self.model._sample
+        sample = self._sample
         return self._fit.rescaled(1, -sample.center).rescaled(1 / sample.scale, 0)
 
     @property
@@ -113,7 +113,7 @@ class SymmetricMixtureResults(MixtureResults):
         """
         if self.method == "kernel":
             raise ValueError('Only method="scale_mixture" has a gradient function.')
-        scales = np.asarray(scale, dtype=float) / self.model._sample.scale
+        scales = np.asarray(scale, dtype=float) / self._sample.scale
         if not ((scales > 1e-60) & np.isfinite(scales)).all():
             raise ValueError("scale must hold positive, finite numbers.")
         packed = packed_fit(self._standard_fit)
@@ -123,7 +123,7 @@ class SymmetricMixtureResults(MixtureResults):
         )[()]
 
     def _problem(self) -> Problem:
-        sample = self.model._sample
+        sample = self._sample
         return Problem(sample.tally, self.k_components, self.min_scale / sample.scale)
 
     @property
@@ -140,13 +140,13 @@ class SymmetricMixtureResults(MixtureResults):
         )
 
     def _bootstrap_spec(self) -> BootstrapSpec:
-        return bootstrap_spec(self.model._sample, self._standard_fit, self._options)
+        return bootstrap_spec(self._sample, self._standard_fit, self._options)
 
     def _tested_fit(self) -> BootstrapSpec:
         """Half the bandwidth, or else the bias of smoothing would count as misfit."""
         if self.method != "kernel":
             return self._bootstrap_spec()
-        sample = self.model._sample
+        sample = self._sample
         finer = min(max(self.bandwidth, sample.resolution) / 2, self.bandwidth)
         options = replace(self._options, bandwidth=Bandwidth(finer))
         solution = solve(sample, self.k_components, options)
@@ -155,7 +155,7 @@ class SymmetricMixtureResults(MixtureResults):
             notes=tuple(notes.on_tested_kernel(finer, solution.notes)),
         )
 
-    def _describe(self) -> tuple[str, list[tuple[str, Any]]]:
+    def _describe_fit(self) -> tuple[str, list[tuple[str, Any]]]:
         rows: list[tuple[str, Any]] = [
             ("Model", "SymmetricMixture"),
             ("Method", self.method.replace("_", " ")),
@@ -174,9 +174,7 @@ class SymmetricMixtureResults(MixtureResults):
         if self.method == "kernel":
             return {}
         largest = self._problem().largest_scale(self._standard_fit.locations)
-        grid = np.geomspace(
-            self.min_scale, 1.2 * largest * self.model._sample.scale, 300
-        )
+        grid = np.geomspace(self.min_scale, 1.2 * largest * self._sample.scale, 300)
         grid = np.union1d(grid, self.scales)
         return {
             "Gradient function": partial(

@@ -11,13 +11,13 @@ from functools import partial
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.base.binning import evenly_binned
-from mixest.base.information import likelihood_covariance
-from mixest.base.sample import Tally
-from mixest.base.starts import climb_all
 from mixest.symmetric.cnm import Climb, Problem, pack
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.pilot import Pilot, location_starts
+from mixest.univariate.binning import evenly_binned
+from mixest.univariate.information import likelihood_covariance
+from mixest.univariate.sample import Tally
+from mixest.univariate.starts import climb_all
 
 # The default least scale, in pilot scales.
 MIN_SCALE = 0.3

@@ -7,8 +7,8 @@ from numpy.polynomial.hermite_e import hermegauss
 from scipy.special import softmax
 
 from mixest._typing import Floats
-from mixest.base.sample import Tally
 from mixest.symmetric.fit import SymmetricFit
+from mixest.univariate.sample import Tally
 
 _NODES, _MASSES = hermegauss(24)
 

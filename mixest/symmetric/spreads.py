@@ -17,8 +17,8 @@ import numpy as np
 from scipy.special import ndtr
 
 from mixest._typing import Floats
-from mixest.base.sample import Tally
 from mixest.symmetric.fit import SymmetricFit
+from mixest.univariate.sample import Tally
 
 _LEVEL = 0.002
 # In units of the components' scale. Were they evenly spaced, some distance between two

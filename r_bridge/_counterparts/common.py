@@ -11,7 +11,8 @@ import numpy as np
 from mixest._typing import Floats
 from mixest.base.results import MixtureResults
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
-from mixest.inference.goodness_of_fit import Battery
+from mixest.univariate.goodness_of_fit import Battery
+from mixest.univariate.results import UnivariateResults
 from r_bridge._job import Job, repeated_rows
 from r_bridge._verdicts import Expectation, Kind, Objective
 
@@ -59,7 +60,7 @@ def normals_of(law: NormalMixtureDistribution) -> Floats:
 
 
 def job_with_statistics(
-    results: MixtureResults, normals: Floats, has_pareto: bool = False
+    results: UnivariateResults, normals: Floats, has_pareto: bool = False
 ) -> Job:
     """R recomputes the log-likelihood, and the statistics of the tests of fit."""
     job, spec = Job.on(repeated_rows(results.model)), results._bootstrap_spec()

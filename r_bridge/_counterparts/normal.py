@@ -20,7 +20,7 @@ from r_bridge._verdicts import Expectation, Objective, Run
 
 def job_for(results: NormalMixtureResults) -> Job:
     job = job_with_statistics(results, normals_of(results.dist))
-    layout = results.model._layout.fixing(results._estimate.settings.fixed)
+    layout = results._spec.layout.fixing(results._estimate.settings.fixed)
     if results.method not in ("mle", "cecf"):
         job.gaps.append(f'R has no counterpart to method="{results.method}".')
     elif results._estimate.fixed_or_bound - set(layout.fixed):
@@ -99,7 +99,8 @@ def _is_spike(results: NormalMixtureResults, run: Run) -> bool:
     entries = np.concatenate([run["weight"], run["mean"], run["sigma2"]])
     try:
         other = model.fit_constrained(
-            estimate.settings.fixed, start_params=entries[model._layout.positions]
+            estimate.settings.fixed,
+            start_params=entries[results._spec.layout.positions],
         )
     except ValueError:  # a weight or a variance has vanished
         return True

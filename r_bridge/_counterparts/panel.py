@@ -16,11 +16,11 @@ from r_bridge._verdicts import Objective
 
 
 def job_for(results: PanelMixtureResults) -> Job:
-    model, is_smoothed = results.model, results.method == "smoothed"
-    job = Job.on(model._sample.endog.copy())
+    spec, is_smoothed = results._spec, results.method == "smoothed"
+    job, panel = Job.on(spec.data.values.copy()), spec.data.panel
     # With too few components, each estimator approximates the mixture in its own way.
-    is_approximate = is_rejected(model._moments, results.k_components)
-    if np.ptp(model._panel.units.lengths) or results.k_components == 1:
+    is_approximate = is_rejected(spec.moments, results.k_components)
+    if np.ptp(panel.units.lengths) or results.k_components == 1:
         job.gaps.append(
             "R has no counterpart for an unbalanced panel or one component."
         )
@@ -34,9 +34,9 @@ def job_for(results: PanelMixtureResults) -> Job:
         )
         return job
 
-    job.data["x"] = job.data["x"].reshape(model.nobs, -1)
+    job.data["x"] = job.data["x"].reshape(results.nobs, -1)
     job.data["posterior"] = results.posterior().to_numpy()
-    bandwidth = results.bandwidth if is_smoothed else default_bandwidth(model._panel)
+    bandwidth = results.bandwidth if is_smoothed else default_bandwidth(panel)
     job.add("panel", "npMSL", k=results.k_components, bandwidth=bandwidth)
     ours = Estimates.of(
         results, weight=results.weights, mean=results.means, sigma2=results.variances

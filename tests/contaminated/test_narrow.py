@@ -7,9 +7,9 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import EstimationWarning
 
 from mixest import ContaminatedMixture
-from mixest.base.sample import Tally
 from mixest.contaminated.excess import densest_window, kolmogorov_p_value
 from mixest.distributions.scipy_law import ScipyLaw
+from mixest.univariate.sample import Tally
 from tests.contaminated.helpers import has_note
 from tests.helpers import doubts_ignored
 

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from statsmodels.tools.sm_exceptions import EstimationWarning
 
 from mixest import NormalMixture
-from mixest.inference.refits import matched
+from mixest.inference.labels import matched
 from tests.helpers import GALAXIES, WAITING, doubts_ignored, draw, fit, separated
 
 

@@ -9,8 +9,8 @@ from statsmodels.tools.sm_exceptions import EstimationWarning
 
 import mixest
 from mixest import NormalMixture
-from mixest.base.rounding import Rounding
-from mixest.inference.samples import simulator
+from mixest.univariate.batches import simulator
+from mixest.univariate.rounding import Rounding
 from tests import twins
 from tests.helpers import (
     GALAXIES,

@@ -109,7 +109,9 @@ def test_likelihood_never_falls(constraint, seed):
     """Each iterate is scored afresh, so this does not rest on the trace."""
     rng = np.random.default_rng(seed)
     model = NormalMixture(GALAXIES, 3, constraint=constraint)
-    start = np.r_[rng.dirichlet([2] * 3)[:2], rng.uniform(8, 35, model._layout.df - 2)]
+    start = np.r_[
+        rng.dirichlet([2] * 3)[:2], rng.uniform(8, 35, model._spec.layout.df - 2)
+    ]
     with doubts_ignored():
         trace = model.fit(start_params=start).mle_retvals["trace"]
         with pytest.warns(ConvergenceWarning):

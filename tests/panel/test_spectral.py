@@ -82,7 +82,7 @@ def test_influence_functions_match_the_jackknife(model, weights_method):
     results = fit(y, **options)
     terms = np.delete(influence.on_params(results._laws.fit), 2, axis=0)
     terms -= terms.mean(axis=1, keepdims=True)
-    terms *= np.repeat(results.model._sample.scale ** np.arange(3), [2, 3, 3])[:, None]
+    terms *= np.repeat(results._data.scale ** np.arange(3), [2, 3, 3])[:, None]
     changes = [
         results.params - fit(np.delete(y, n, 0), **options).params for n in range(12)
     ]

@@ -7,9 +7,9 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning, EstimationWarnin
 
 import mixest
 from mixest import SymmetricMixture
-from mixest.base.sample import Tally
 from mixest.symmetric.fit import SymmetricFit
 from mixest.symmetric.short_tails import kurtosis_score
+from mixest.univariate.sample import Tally
 from tests import twins
 from tests.helpers import RETURNS, doubts_ignored
 from tests.symmetric.helpers import ELBOW, fit, student

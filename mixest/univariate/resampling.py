@@ -1,4 +1,4 @@
-"""Join a fit to the tools of `mixest.inference`, and word what they find."""
+"""Resample and simulate one variable, test its fit, and word what the tests find."""
 
 import math
 from collections.abc import Callable
@@ -8,20 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from mixest._checks import check_choice
 from mixest._typing import Floats
 from mixest.base.errors import on_failures
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import HypothesisTest
-from mixest.base.sample import Sample
 from mixest.distributions.base import Distribution
+from mixest.inference.bootstrap import Source, bootstrap
 from mixest.inference.draws import DrawSettings
-from mixest.inference.goodness_of_fit import DECAY_LIMITS, Battery, null_draws
-from mixest.inference.refits import Refit, Refits, Source
-from mixest.inference.samples import Pooled, Resampler, SampleBatch, simulator
 from mixest.inference.selection import likelihood_ratio_draws
-
-KINDS = ("nonparametric", "parametric")
+from mixest.univariate.batches import Pooled, Resampler, SampleBatch, simulator
+from mixest.univariate.goodness_of_fit import DECAY_LIMITS, Battery, Limit
+from mixest.univariate.refits import FittedLaws
+from mixest.univariate.sample import Sample
 
 
 @dataclass(frozen=True)
@@ -29,18 +27,18 @@ class BootstrapSpec:
     """All that a family supplies, in the standard units of `sample`.
 
     `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
-    block of one. `limit_order` is the first moment that a fit by moments does not
-    match. `likelihood_ratio` compares k with k + 1 components, where that applies.
+    block of one. `limit` is the limit statistic of a fit by
+    moments. `likelihood_ratio` compares k with k + 1 components, where that applies.
     `notes` go to a test of fit. `edge_shifts` place the edges of unequal brackets, if
     those were estimated.
     """
 
     sample: Sample
     law: Distribution
-    fitted: Refits
-    refit: Refit
+    fitted: FittedLaws
+    refit: Callable[[SampleBatch], FittedLaws]
     description: str
-    limit_order: int | None = None
+    limit: Limit | None = None
     likelihood_ratio: Callable[[Sample], float] | None = None
     notes: tuple[Note, ...] = ()
     edge_shifts: Floats | None = None
@@ -50,9 +48,9 @@ class BootstrapSpec:
         tally = self.sample.tally
         return SampleBatch(tally.points[None], tally.counts[None], self.sample.nobs)
 
-    def source(self, kind: str) -> Source:
+    def source(self, kind: str) -> Source[SampleBatch]:
         sample, tally = self.sample, self.sample.tally
-        if check_choice(kind, "kind", KINDS) == "nonparametric":
+        if kind == "nonparametric":
             return Resampler(tally.points, tally.counts, sample.nobs)
         exact = round(tally.counts[np.isin(tally.points, sample.rounding.strays)].sum())
         rounded = simulator(
@@ -73,7 +71,7 @@ def test_fit(
     spec: BootstrapSpec, statistic: Any, decay: Any, scale: Any, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
     unit = 1 / spec.sample.scale
-    battery = Battery.checked(statistic, decay, scale, unit, spec.limit_order)
+    battery = Battery.checked(statistic, decay, scale, unit, spec.limit)
     data, fitted = spec.data, spec.fitted
     divisor = battery.scales(data, fitted)[0]
     for value in battery.decays[np.isfinite(battery.decays)]:
@@ -83,8 +81,7 @@ def test_fit(
                 f"{divisor**-2:.3g}; try about a quarter of that."
             )
 
-    source = spec.source("parametric")
-    draws = null_draws(source, spec.refit, battery, plan)
+    draws = bootstrap(spec, "parametric", plan, battery, "Goodness of fit")
     notes = [
         *spec.notes,
         *on_failures(draws),

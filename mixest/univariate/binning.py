@@ -6,7 +6,7 @@ import numpy as np
 
 from mixest._kernels.tally import two_point_bins
 from mixest._typing import Indices
-from mixest.base.sample import Tally
+from mixest.univariate.sample import Tally
 
 
 def binned(tally: Tally, size: int) -> Tally:

@@ -1,9 +1,9 @@
 """Univariate input, checked and standardised once."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -11,11 +11,12 @@ import pandas as pd
 from mixest._checks import Column, as_column, check_choice, check_real, plural
 from mixest._kernels.tally import merge_ties, power_sums, smallest_gap
 from mixest._typing import Flags, Floats
-from mixest.base.grid_finding import infer_rounding
-from mixest.base.rounding import Rounding
-
-# The variance of an estimated variance goes with the fourth power of the range.
-_RANGE_LIMITS = (1e-70, 1e70)
+from mixest.base.estimate import Note
+from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
+from mixest.base.specification import Cases
+from mixest.base.standard_units import Standardized, center_and_scale
+from mixest.univariate.grid_finding import infer_rounding
+from mixest.univariate.rounding import Rounding
 
 
 @dataclass(frozen=True)
@@ -60,22 +61,21 @@ class Tally:
 
 
 @dataclass(frozen=True)
-class Sample:
-    """The rows as given, and their tally in standard units, (x - center) / scale.
+class Sample(Standardized):
+    """The rows as given, and their tally in standard units.
 
-    The scale is the standard deviation. The centre is the median, so that a far
-    outlier costs the other points no digits. `resolution` is the rounding's typical
-    step, in the data's units.
+    `resolution` is the rounding's typical step, in the data's units.
     """
+
+    noun: ClassVar[str] = "observation"
 
     endog: Floats
     freq_weights: Floats | None
     index: pd.Index | None
     name: Hashable
+    missing: str
     n_dropped: int
     tally: Tally
-    center: float
-    scale: float
     rounding: Rounding
     resolution: float
     is_tied_by_resampling: bool = False
@@ -100,8 +100,23 @@ class Sample:
         """Add this to a log-likelihood in standard units for one in the data's."""
         return -self.tally.nobs * math.log(self.scale)
 
-    def in_data_units(self, points: Any) -> Any:
-        return self.center + self.scale * points
+    @property
+    def cases(self) -> Cases:
+        return Cases(self.endog, self.freq_weights, self.index)
+
+    @property
+    def distinct_cases(self) -> Floats:
+        return self.in_data_units(self.tally.points)
+
+    @property
+    def distinct_counts(self) -> Floats:
+        return self.tally.counts
+
+    def notes(self) -> Iterator[Note]:
+        if self.n_dropped:
+            yield Note(
+                f"Left out {plural(self.n_dropped, 'incomplete row')}.", "remark"
+            )
 
     def unrounded(self, ends: tuple[float, float] = (-math.inf, math.inf)) -> Tally:
         """The tally, with any ties from rounding spread out; see `Rounding.spread`."""
@@ -127,6 +142,38 @@ class Sample:
             is_tied_by_resampling=not self.tally.has_ties,
         )
 
+    def recounted(self, counts: Floats) -> "Sample":
+        return self.like(self.tally.points, counts)
+
+    def stored(self) -> dict[str, Any]:
+        stored = {
+            "name": encode_label(self.name),
+            "endog": self.endog,
+            "freq_weights": self.freq_weights,
+            "index": None if self.index is None else encode_index(self.index),
+            "n_dropped": self.n_dropped,
+            "missing": self.missing,
+            "resolution": self.resolution,
+        }
+        if not self.rounding.is_lattice:
+            stored["rounding"] = self.rounding.stored(self.tally.points)
+        return stored
+
+    def restored(self, stored: dict[str, Any]) -> "Sample":
+        """With what was `stored`, and that `check_sample` cannot work out again."""
+        index, rounding = (
+            stored["index"] and decode_index(stored["index"]),
+            self.rounding,
+        )
+        if index is not None and len(index) != self.endog.size:
+            raise ValueError("its index does not match its data")
+        if "rounding" in stored:
+            rounding = Rounding.restored(stored["rounding"], self.tally.points)
+        name, dropped = decode_label(stored["name"]), stored["n_dropped"]
+        return replace(
+            self, index=index, name=name, n_dropped=dropped, rounding=rounding
+        )
+
 
 def check_sample(
     endog: Any, freq_weights: Any, missing: str, resolution: float | None
@@ -140,7 +187,7 @@ def check_sample(
     column, weights = complete_rows(given, missing, weights)
 
     points, counts = _sorted_rows(column.values, weights)
-    center, scale = _center_and_scale(points, counts)
+    center, scale = center_and_scale(points, counts)
     points -= center
     points /= scale
     tally = Tally.of_sorted(points, counts)
@@ -154,6 +201,7 @@ def check_sample(
         freq_weights=weights,
         index=column.index,
         name=column.name,
+        missing=missing,
         n_dropped=given.values.size - column.values.size,
         tally=tally,
         center=center,
@@ -238,30 +286,3 @@ def _sorted_rows(
     order = np.argsort(values)
     order = order[weights[order] > 0]
     return values[order], weights[order]
-
-
-def _center_and_scale(points: Floats, counts: Floats | None) -> tuple[float, float]:
-    if points.size == 0:
-        raise ValueError("endog has no observations; a mixture needs several.")
-    span = float(points[-1]) - float(points[0])
-    if span == 0:
-        raise ValueError(
-            f"Every value of endog is {points[0]:g}; a mixture needs at least two "
-            "distinct values."
-        )
-    if not _RANGE_LIMITS[0] < span < _RANGE_LIMITS[1]:
-        raise ValueError(
-            f"The range of endog is {span:.1e}, and its fourth power must be a "
-            "floating-point number; change the units, or remove wild values."
-        )
-
-    if counts is None:
-        low, high = (points.size - 1) // 2, points.size // 2
-        counts = np.broadcast_to(1.0, points.size)
-    else:
-        ranks = np.cumsum(counts)
-        low = int(ranks.searchsorted(ranks[-1] / 2, "left"))
-        high = int(ranks.searchsorted(ranks[-1] / 2, "right"))
-    center = 0.5 * (points[low] + points[high])
-    nobs, first, second, *_ = power_sums(points, counts, center, span)
-    return float(center), span * math.sqrt(second / nobs - (first / nobs) ** 2)

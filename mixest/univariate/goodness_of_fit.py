@@ -1,4 +1,4 @@
-"""Goodness-of-fit statistics, and their null distribution by parametric bootstrap.
+"""Goodness-of-fit statistics.
 
 The characteristic function statistic of Klar and Meintanis is
 
@@ -8,25 +8,25 @@ for the data divided by a scale. The others compare the distribution functions.
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from mixest._checks import check_choice, check_positive
-from mixest._kernels.cecf import distances
 from mixest._kernels.edf import edf_statistics
 from mixest._typing import Floats
-from mixest.inference.draws import Draws, DrawSettings, draw_until_done
-from mixest.inference.refits import Refit, Refits, Source, refit_and_measure
-from mixest.inference.samples import SampleBatch
+from mixest.univariate.batches import SampleBatch
+from mixest.univariate.refits import FittedLaws
 
 STATISTICS = ("ecf", "cvm", "ad", "ks", "watson")
 SCALES = ("sd", "component", None)
 # In units of the sample's variance. Beyond these the distance has no digits left.
 DECAY_LIMITS = (1e-30, 1e4)
+
+# Of samples, their fits, and a column of their scales.
+Limit: TypeAlias = Callable[[SampleBatch, Any, Floats], Floats]
 
 
 @dataclass(frozen=True)
@@ -34,14 +34,13 @@ class Battery:
     """Statistics to compute on each sample: a name, and for "ecf" a decay.
 
     `unit` is the length of 1 in the data's units, in those of the samples.
-    `limit_order` is the first moment that the estimator does not match, if it works
-    by matching moments.
+    `limit` is the statistic at an infinite decay, for an estimator that has one.
     """
 
     entries: tuple[tuple[str, float], ...]
     scale: str | None
     unit: float
-    limit_order: int | None
+    limit: Limit | None
 
     @classmethod
     def checked(
@@ -50,7 +49,7 @@ class Battery:
         decay: Any,
         scale: Any,
         unit: float,
-        limit_order: int | None,
+        limit: Limit | None,
     ) -> "Battery":
         entries: list[tuple[str, float]] = []
         for name in _listed(statistic, "statistic"):
@@ -58,7 +57,7 @@ class Battery:
                 entries.append((name, math.nan))
                 continue
             for value in _listed(decay, "decay"):
-                if value == math.inf and limit_order is None:
+                if value == math.inf and limit is None:
                     raise ValueError(
                         "The limit statistic, decay=inf, needs a fit by "
                         'method="moments"; refit, or give a finite decay.'
@@ -66,30 +65,25 @@ class Battery:
                 value = value if value == math.inf else check_positive(value, "decay")
                 entries.append((name, value))
         scale = check_choice(scale, "scale", SCALES)
-        return cls(tuple(dict.fromkeys(entries)), scale, unit, limit_order)
+        return cls(tuple(dict.fromkeys(entries)), scale, unit, limit)
 
     @property
     def decays(self) -> Floats:
         """The decay of each entry; NaN for those that have none."""
         return np.array([decay for _, decay in self.entries])
 
-    def __call__(self, samples: SampleBatch, refits: Refits) -> Floats:
-        """A row for each sample, and a column for each entry."""
-        decays = self.decays
+    def __call__(self, samples: SampleBatch, refits: FittedLaws) -> Floats:
+        """A row for each sample that was fitted, and a column for each entry."""
+        samples, decays = samples[refits.succeeded], self.decays
         values = np.empty((len(samples), decays.size))
         if len(samples) and not np.isnan(decays).all():
             scales = self.scales(samples, refits)[:, None]
             finite = np.isfinite(decays)
             if finite.any():
-                found = distances(
-                    samples.points,
-                    samples.counts,
-                    refits.normals,
-                    decays[finite] * scales**2,
-                )
+                found = refits.ecf_distances(samples, decays[finite] * scales**2)
                 values[:, finite] = samples.nobs * scales * found
-            if np.isinf(decays).any():
-                values[:, np.isinf(decays)] = self._limit(samples, refits, scales)
+            if self.limit and np.isinf(decays).any():
+                values[:, np.isinf(decays)] = self.limit(samples, refits, scales)
 
         if columns := np.flatnonzero(np.isnan(decays)).tolist():
             tails = refits.log_tails(samples.points)
@@ -98,7 +92,7 @@ class Battery:
                 values[:, j] = edf[self.entries[j][0]]
         return values
 
-    def scales(self, samples: SampleBatch, refits: Refits) -> Floats:
+    def scales(self, samples: SampleBatch, refits: FittedLaws) -> Floats:
         """What each sample is divided by."""
         if self.scale == "sd":
             return np.sqrt(samples.moments()[:, 2])
@@ -106,29 +100,9 @@ class Battery:
             return refits.component_scales
         return np.full(len(samples), self.unit)
 
-    def _limit(self, samples: SampleBatch, refits: Refits, scales: Floats) -> Floats:
-        """n times the squared error in the first moment that was not matched."""
-        assert self.limit_order is not None
-        moments = samples.moments()
-        weights, means, sds = refits.normals.transpose(1, 0, 2)
-        offsets = means - moments[:, [1]]
-        before, powers = np.ones_like(offsets), offsets
-        for order in range(1, self.limit_order):
-            before, powers = powers, offsets * powers + order * sds**2 * before
-        error = moments[:, self.limit_order] - np.sum(weights * powers, axis=1)
-        return samples.nobs * (error[:, None] / scales**self.limit_order) ** 2
-
 
 def _listed(value: Any, argument: str) -> Sequence[Any]:
     values = [value] if np.ndim(value) == 0 else list(value)
     if not values:
         raise ValueError(f"{argument} is empty; give at least one.")
     return values
-
-
-def null_draws(
-    source: Source, refit: Refit, battery: Battery, plan: DrawSettings
-) -> Draws:
-    """The statistics of samples from the fitted law, each against its own refit."""
-    task = partial(refit_and_measure, source, refit, battery)
-    return draw_until_done(task, plan, source.width, "Goodness of fit")

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from mixest._typing import Flags, Floats
-from mixest.base.lattice import TOLERANCE, lattice_step
-from mixest.base.rounding import Rounding
+from mixest.univariate.lattice import TOLERANCE, lattice_step
+from mixest.univariate.rounding import Rounding
 
 # On a grid, half of the log ratios between neighbouring gaps are below this.
 _REGULAR = 0.6

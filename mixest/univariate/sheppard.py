@@ -6,7 +6,7 @@ A mixture is three rows: weights, means and standard deviations, in standard uni
 import numpy as np
 
 from mixest._typing import Flags, Floats
-from mixest.base.sample import Sample
+from mixest.univariate.sample import Sample
 
 # Adding this share of a standard error to a variance takes its coverage below 90%.
 _MATERIAL = 0.7

@@ -6,7 +6,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 from mixest import NormalMixture
-from mixest.base.rounding import scatter
+from mixest.univariate.rounding import scatter
 from tests import ties
 from tests.helpers import doubts_ignored, fit, separated
 

@@ -11,7 +11,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import mixest
 from mixest import NormalMixture
-from mixest.base.binning import binned
+from mixest.univariate.binning import binned
 from tests import twins
 from tests.helpers import GALAXIES, RETURNS, WAITING, separated
 

@@ -10,7 +10,7 @@ from scipy.special import ndtr
 from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.sample import Sample
+from mixest.univariate.sample import Sample
 
 # The index of each end, its direction from the rest, and its name.
 _ENDS = ((0, -1, "least"), (-1, 1, "greatest"))
