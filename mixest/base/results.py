@@ -26,6 +26,7 @@ from mixest.base.restrictions import Restrictions
 from mixest.base.specification import Cases
 from mixest.distributions.normal_mixture import log_sum
 from mixest.inference.bootstrap import Resampling, bootstrap, quantile
+from mixest.inference.classification import mean_posteriors, relative_entropy
 from mixest.inference.draws import Draws, DrawSettings
 
 if TYPE_CHECKING:
@@ -46,6 +47,11 @@ def _shared_index(names: tuple[str, ...]) -> pd.Index:
 
 def _index(names: tuple[str, ...]) -> pd.Index:
     return _shared_index(names).copy()
+
+
+def _likeliest(posterior: pd.DataFrame) -> pd.Series:
+    labels = posterior.to_numpy().argmax(axis=1)
+    return pd.Series(labels, posterior.index, name="component")
 
 
 class MixtureResults(LinearInference):
@@ -418,9 +424,60 @@ class MixtureResults(LinearInference):
 
     def predict(self, endog: ArrayLike | None = None) -> pd.Series:
         """The most probable component of each observation; see `posterior`."""
-        posterior = self.posterior(endog)
-        labels = posterior.to_numpy().argmax(axis=1)
-        return pd.Series(labels, posterior.index, name="component")
+        return _likeliest(self.posterior(endog))
+
+    def classify(self) -> pd.Series:
+        """The most probable component of each fitted observation, or unit.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> results = mixest.NormalMixture(mixest.datasets.faithful()["waiting"]).fit()
+        >>> results.classify().value_counts().to_dict()
+        {1: 173, 0: 99}
+        """
+        return _likeliest(self.posterior())
+
+    @cached_property
+    def entropy(self) -> float:
+        """How well the components are told apart: 1 if surely, and 0 if not at all.
+
+        It is 1 + sum(p log p) / (n log k) over the `posterior`, the relative entropy
+        of latent class analysis. With one component it is 1.
+        """
+        return relative_entropy(*self._counted_posterior())
+
+    def classification_table(self) -> pd.DataFrame:
+        """The mean `posterior` of the observations that `classify` puts in each class.
+
+        Returns
+        -------
+        DataFrame
+            A row for each assigned component, which sums to 1, or is NaN if none is
+            assigned to it. The diagonal estimates the share that is rightly assigned.
+
+        Examples
+        --------
+        >>> import mixest
+        >>> results = mixest.NormalMixture(mixest.datasets.faithful()["waiting"]).fit()
+        >>> results.classification_table().round(2)
+        component     0     1
+        assigned
+        0          0.98  0.02
+        1          0.01  0.99
+        """
+        return pd.DataFrame(
+            mean_posteriors(*self._counted_posterior()),
+            pd.RangeIndex(self.k_components, name="assigned"),
+            pd.RangeIndex(self.k_components, name="component"),
+        )
+
+    def _counted_posterior(self) -> tuple[Floats, Floats]:
+        """With its counts. A row that occurs 0 times may lie outside every law."""
+        cases = self._spec.data.cases
+        joint = self._log_joint(cases.data)
+        counts = np.ones(len(joint)) if cases.counts is None else cases.counts
+        return softmax(joint[counts > 0], axis=1), counts[counts > 0]
 
     # Storage
 
