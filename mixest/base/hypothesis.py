@@ -106,10 +106,7 @@ class HypothesisTest:
             for label, *values in zip(self._labels, *columns, strict=True)
         ]
         header = ["", "statistic", "p-value", *(f"{a:.0%} point" for a in _LEVELS)]
-        facts = [
-            ["Null hypothesis:", self._null],
-            ["Null distribution:", self._source],
-        ]
+        facts = [["Null hypothesis:", self._null], ["Null distribution:", self._source]]
         tables = [Table(facts, "lr"), Table(rows, "lrrrrr", header)]
         return MixtureSummary(self._title, tables, self.notes)
 

@@ -138,10 +138,8 @@ class MixtureModel(ABC):
         check_choice(criterion, "criterion", self._criteria)
         if criterion == "cv" and rng is None:
             rng = 0
-        plan, alpha = (
-            DrawSettings.checked(reps, rng, n_jobs, progress),
-            check_fraction(alpha, "alpha"),
-        )
+        plan = DrawSettings.checked(reps, rng, n_jobs, progress)
+        alpha = check_fraction(alpha, "alpha")
         if criterion == "lrt" and alpha * (reps + 1) < 1:
             raise ValueError(f"{reps} draws can never reject at {alpha:g}; raise reps.")
 

@@ -113,6 +113,17 @@ class Parameters:
         rows = self.expand(params)
         return rows[self.is_weight], rows[~self.is_weight]
 
+    def directions(self, fixed: Collection[str] = ()) -> Floats:
+        """A column for each way that the rows can move, the weights keeping their sum.
+
+        With nothing `fixed`, the columns are the elements of ``params``.
+        """
+        moves = ~self.named(fixed)
+        basis, weights = np.eye(moves.size), np.flatnonzero(moves & self.is_weight)
+        if weights.size:
+            basis[weights[-1], weights], moves[weights[-1]] = -1, False
+        return basis[:, moves]
+
     def expand_covariance(self, cov: Floats, known: Flags) -> Floats:
         """That of all the rows. The `known` ones have none, and add none."""
         full = np.zeros((len(self.rows),) * 2)

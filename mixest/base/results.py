@@ -292,11 +292,9 @@ class MixtureResults(LinearInference):
         return restrictions, self._row_values, self._row_errors.cov
 
     def _doubts_about(self, restrictions: Restrictions) -> list[Note]:
-        parameters, values, advice = (
-            self._parameters,
-            self._row_values,
-            self._order_advice,
-        )
+        parameters = self._parameters
+        values = self._row_values
+        advice = self._order_advice
         doubts = irregular.on_boundary(restrictions, parameters, values, advice)
         if doubts or not self._params_fix_components:
             return doubts

@@ -26,7 +26,7 @@ FORMAT, VERSION = "mixest results", 2
 
 # Each takes the contents of a file of that version to those of the next.
 MIGRATIONS: dict[int, Callable[[dict[str, Any]], dict[str, Any]]] = {
-    1: lambda contents: contents,  # no "rounding" still means an even grid
+    1: lambda contents: contents  # no "rounding" still means an even grid
 }
 
 

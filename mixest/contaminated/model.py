@@ -372,9 +372,7 @@ class ContaminatedMixture(ContaminatedModel):
     @classmethod
     def _restored(cls, stored: dict[str, Any]) -> Self:
         arguments = stored["arguments"]
-        family, fixed = (
-            family_called(arguments["component"]),
-            numeric(arguments["fixed"]),
-        )
+        family = family_called(arguments["component"])
+        fixed = numeric(arguments["fixed"])
         component = specification_of(family, fixed)
         return super()._restored(stored | {"arguments": {"component": component}})

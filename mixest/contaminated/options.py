@@ -78,7 +78,7 @@ def _start(start_params: Any, sample: Sample, law: Contaminant, method: str) -> 
     values = as_params(start_params, "start_params", parameters.names)
     (weight, _), others = parameters.split(values)
     params, center = law.read(others[: len(law.names)]), others[len(law.names)]
-    center = (center - sample.center) / sample.scale
+    center = sample.in_standard_units(center)
     points = sample.tally.points
     if not (
         0 < weight < 1

@@ -1,11 +1,11 @@
 """Refit blocks of samples, by climbing from the fit and from its close rivals."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
-from mixest._typing import Flags, Floats
+from mixest._typing import Floats
 from mixest.contaminated.contaminant import Contaminant
 from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
@@ -27,27 +27,6 @@ def whole_law(
 
 
 @dataclass(frozen=True)
-class ContaminatedRefits(LawRefits):
-    """`FittedLaws` that are built only if a test of fit asks for them."""
-
-    succeeded: Flags
-    params: Floats
-    law: Contaminant
-    fits: list[Fit]
-
-    @cached_property
-    def laws(self) -> list[MixtureDistribution]:
-        return [whole_law(self.law, fit, background_of(fit)) for fit in self.fits]
-
-    @property
-    def component_scales(self) -> Floats:
-        return np.fmin(
-            [self.law.dist(fit.law).std() for fit in self.fits],
-            [fit.sd for fit in self.fits],
-        )
-
-
-@dataclass(frozen=True)
 class Refitter:
     """`problem` holds the original fit's bandwidth, and `starts` its maxima."""
 
@@ -56,17 +35,20 @@ class Refitter:
     problem: Problem
     starts: list[Start]
 
-    def __call__(self, samples: SampleBatch) -> ContaminatedRefits:
-        attempts = [
-            self._refit(points, counts)
-            for points, counts in zip(samples.points, samples.counts, strict=True)
-        ]
-        fits = [fit for fit in attempts if fit]
-        parameters = self.law.parameters(self.problem.is_smoothed)
-        rows = [rows_of(self.sample, self.law, fit) for fit in fits]
-        params = parameters.reduce(np.reshape(rows, (-1, len(parameters.rows))))
-        succeeded = np.array([fit is not None for fit in attempts])
-        return ContaminatedRefits(succeeded, params, self.law, fits)
+    def __call__(self, samples: SampleBatch) -> LawRefits[Fit]:
+        return self.collect(list(map(self._refit, samples.points, samples.counts)))
+
+    def collect(self, attempts: Sequence[Fit | None]) -> LawRefits[Fit]:
+        law, fits = self.law, [fit for fit in attempts if fit]
+        parameters = law.parameters(self.problem.is_smoothed)
+        rows = [rows_of(self.sample, law, fit) for fit in fits]
+        return LawRefits(
+            np.array([fit is not None for fit in attempts]),
+            parameters.reduce(np.reshape(rows, (-1, len(parameters.rows)))),
+            fits,
+            law_of=lambda fit: whole_law(law, fit, background_of(fit)),
+            least_sd_of=lambda fit: np.fmin(law.dist(fit.law).std(), fit.sd),
+        )
 
     def _refit(self, points: Floats, counts: Floats) -> Fit | None:
         # A very heavy tail can draw values whose squares overflow.

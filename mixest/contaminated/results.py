@@ -16,12 +16,11 @@ from mixest.contaminated.em import Problem
 from mixest.contaminated.fit import Fit, Start
 from mixest.contaminated.options import ContaminatedSettings
 from mixest.contaminated.pareto import MAX_SHAPE, ParetoLaw
-from mixest.contaminated.refit import ContaminatedRefits, Refitter, whole_law
+from mixest.contaminated.refit import Refitter, whole_law
 from mixest.contaminated.report import rows_of
 from mixest.contaminated.search import climb_from, least_scale
 from mixest.contaminated.threshold import ThresholdProfile
 from mixest.distributions.kernel_estimate import law_of
-from mixest.distributions.mixture import MixtureDistribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.distributions.scipy_law import ScipyLaw
 from mixest.inference.draws import DrawSettings
@@ -62,10 +61,6 @@ class ContaminatedMixtureResults(UnivariateResults):
                 np.array([weights, sample.in_data_units(means), sample.scale * sds])
             ),
         )
-
-    @cached_property
-    def dist(self) -> MixtureDistribution:
-        return MixtureDistribution(self.weights, self.components)
 
     @cached_property
     def llf(self) -> float:
@@ -124,17 +119,12 @@ class ContaminatedMixtureResults(UnivariateResults):
     def _bootstrap_spec(self) -> BootstrapSpec:
         sample, law = self._sample, self._spec.law
         problem = replace(self._problem, tol=max(self._problem.tol, _REFIT_TOLERANCE))
-        params, background = (
-            self._estimate.params,
-            self._estimate.settings.background,
-        )
+        refitter = Refitter(sample, law, problem, self._starts)
         return BootstrapSpec(
             sample=sample,
-            law=whole_law(law, self._starts[0], background),
-            fitted=ContaminatedRefits(
-                np.ones(1, bool), params[None], law, self._maxima()[:1]
-            ),
-            refit=Refitter(sample, law, problem, self._starts),
+            law=whole_law(law, self._starts[0], self._estimate.settings.background),
+            fitted=refitter.collect(self._maxima()[:1]),
+            refit=refitter,
             description=f"{self._spec.law_name} plus a "
             + ("normal law" if self.method == "normal" else "symmetric law"),
         )

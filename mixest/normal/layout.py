@@ -76,17 +76,8 @@ class Layout:
 
     @cached_property
     def directions(self) -> Floats:
-        """A 3k x p basis of the ways that weights, means and variances can move.
-
-        With nothing fixed, its columns are the elements of ``params``.
-        """
-        entries = np.array(self.entries)
-        free = [name for name in self.parameters.row_names if name not in self.fixed]
-        basis = (entries[:, None] == np.array(free, dtype=str)).astype(float)
-        if n_weights := np.count_nonzero(self.slots[0] >= 0):
-            basis[:, : n_weights - 1] -= basis[:, [n_weights - 1]]
-            basis = np.delete(basis, n_weights - 1, axis=1)
-        return basis
+        """A 3k x p basis of the ways that weights, means and variances can move."""
+        return self.parameters.directions(self.fixed)[self._entry_rows]
 
     def with_floors(self, on_floor: Flags) -> "Layout":
         """This layout, with the flagged components' variances no longer free."""
@@ -211,10 +202,8 @@ def unfixed_layout(k: int, constraint: str | None) -> Layout:
 def to_mixture(rows: Floats, sample: Sample) -> Floats:
     """From weights, means and variances in the data's units."""
     weights, means, variances = rows
-    sds = np.sqrt(variances)
-    return np.array(
-        [weights, (means - sample.center) / sample.scale, sds / sample.scale]
-    )
+    sds = np.sqrt(variances) / sample.scale
+    return np.array([weights, sample.in_standard_units(means), sds])
 
 
 def to_rows(mixtures: Floats, sample: Sample) -> Floats:

@@ -65,11 +65,9 @@ def check_support(
     """In standard units."""
     if support is None:
         return None
-    ends, low, high = (
-        as_finite(support, "support"),
-        data.values.min(),
-        data.values.max(),
-    )
+    ends = as_finite(support, "support")
+    low = data.values.min()
+    high = data.values.max()
     if ends.size != 2 or not (ends[0] <= low and high <= ends[1]):
         raise ValueError(
             f"support is {support}; give two ends that enclose the data, which run "

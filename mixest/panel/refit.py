@@ -43,10 +43,8 @@ class UnitSource:
             chosen = rng.integers(len(panel.units), size=len(panel.units))
             return panel.take(chosen), chosen
         classes = rng.choice(shares.size, len(panel.units), p=shares)
-        classes, values = (
-            classes.repeat(panel.units.lengths),
-            np.empty(panel.codes.size),
-        )
+        classes = classes.repeat(panel.units.lengths)
+        values = np.empty(panel.codes.size)
         for c, law in enumerate(self.laws.components):
             values[classes == c] = law.rvs(int(np.sum(classes == c)), rng=rng)
         if self.laws.is_discrete:

@@ -345,10 +345,8 @@ class PanelMixtureResults(MixtureResults):
         """
         values, data = as_finite(listed(points), "points"), self._data
         is_cdf = check_choice(kind, "kind", ("pdf", "cdf")) == "cdf"
-        standard, alpha = (
-            data.in_standard_units(values),
-            check_fraction(alpha, "alpha"),
-        )
+        standard = data.in_standard_units(values)
+        alpha = check_fraction(alpha, "alpha")
         limits = bands.limits(self._laws, self._uncertainty, standard, is_cdf, alpha)
         if is_cdf or self._laws.is_discrete:
             lower, upper = limits.clip(0, 1)

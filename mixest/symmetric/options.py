@@ -98,7 +98,7 @@ def check_options(
 def _check_start(start_params: Any, k: int, sample: Sample) -> Floats:
     values = as_params(start_params, "start_params", parameters(k).names)
     weights, locations = parameters(k).split(values)
-    locations = (locations - sample.center) / sample.scale
+    locations = sample.in_standard_units(locations)
     if weights.min() <= 0 or np.abs(locations).max() > 1e12:
         raise ValueError(
             f"start_params gives the weights {weights}, the last being 1 less the "

@@ -44,12 +44,7 @@ class Battery:
 
     @classmethod
     def checked(
-        cls,
-        statistic: Any,
-        decay: Any,
-        scale: Any,
-        unit: float,
-        limit: Limit | None,
+        cls, statistic: Any, decay: Any, scale: Any, unit: float, limit: Limit | None
     ) -> "Battery":
         entries: list[tuple[str, float]] = []
         for name in _listed(statistic, "statistic"):

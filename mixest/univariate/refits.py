@@ -1,9 +1,9 @@
 """Fits to a batch of samples, with what the tests of fit ask of their laws."""
 
-from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from functools import cached_property
+from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from scipy.special import ndtr
@@ -18,6 +18,8 @@ from mixest.univariate.batches import SampleBatch
 
 # Nodes of the trapezoid rule in normal scores, which reach far into both tails.
 _SCORES = np.linspace(-5.5, 5.5, 177)
+
+Fit = TypeVar("Fit")
 
 
 class FittedLaws(Refits, Protocol):
@@ -50,12 +52,23 @@ class NormalRefits:
         return distances(samples.points, samples.counts, self.normals, decays)
 
 
-class LawRefits(ABC):
-    """The two methods of `FittedLaws`, for laws of any kind."""
+@dataclass(frozen=True)
+class LawRefits(Generic[Fit]):
+    """`FittedLaws` of any kind. They are built only if a test of fit asks for them."""
+
+    succeeded: Flags
+    params: Floats
+    fits: Sequence[Fit]
+    law_of: Callable[[Fit], Distribution]
+    least_sd_of: Callable[[Fit], float]
+
+    @cached_property
+    def laws(self) -> list[Distribution]:
+        return list(map(self.law_of, self.fits))
 
     @property
-    @abstractmethod
-    def laws(self) -> Sequence[Distribution]: ...
+    def component_scales(self) -> Floats:
+        return np.array(list(map(self.least_sd_of, self.fits)))
 
     def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
         below, above = np.empty((2, *points.shape))

@@ -21,6 +21,10 @@ from mixest.univariate.goodness_of_fit import DECAY_LIMITS, Battery, Limit
 from mixest.univariate.refits import FittedLaws
 from mixest.univariate.sample import Sample
 
+# A resample seldom overturns this lead in log-likelihood, or empties a component of
+# this many observations.
+_SAFE_LEAD, _SAFE_SIZE = 30, 15
+
 
 @dataclass(frozen=True)
 class BootstrapSpec:
@@ -64,7 +68,7 @@ def is_warm_start_ok(lead: float, component_sizes: Floats) -> bool:
 
     `lead` is the fit's margin in log-likelihood over every other maximum.
     """
-    return bool(lead > 30 and component_sizes.min() > 15)
+    return bool(lead > _SAFE_LEAD and component_sizes.min() > _SAFE_SIZE)
 
 
 def test_fit(

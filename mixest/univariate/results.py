@@ -3,6 +3,7 @@
 import math
 from abc import abstractmethod
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -16,6 +17,7 @@ from mixest.base.model import warn_of_doubts
 from mixest.base.results import MixtureResults
 from mixest.base.specification import Cases, Specification
 from mixest.distributions.base import Distribution
+from mixest.distributions.mixture import MixtureDistribution
 from mixest.inference.draws import DrawSettings
 from mixest.univariate import resampling
 from mixest.univariate.model import UnivariateModel
@@ -41,10 +43,10 @@ class UnivariateResults(MixtureResults):
     def components(self) -> tuple[Distribution, ...]:
         """The law of each component."""
 
-    @property
-    @abstractmethod
+    @cached_property
     def dist(self) -> Distribution:
         """The fitted law."""
+        return MixtureDistribution(self.weights, self.components)
 
     @abstractmethod
     def _bootstrap_spec(self) -> resampling.BootstrapSpec: ...

@@ -161,10 +161,8 @@ class Sample(Standardized):
 
     def restored(self, stored: dict[str, Any]) -> "Sample":
         """With what was `stored`, and that `check_sample` cannot work out again."""
-        index, rounding = (
-            stored["index"] and decode_index(stored["index"]),
-            self.rounding,
-        )
+        index = stored["index"] and decode_index(stored["index"])
+        rounding = self.rounding
         if index is not None and len(index) != self.endog.size:
             raise ValueError("its index does not match its data")
         if "rounding" in stored:
