@@ -17,6 +17,8 @@ from mixest.inference.draws import Draws
 
 # Failures beyond this share of the attempts select the draws enough to bias them.
 _MANY_FAILURES = 0.1
+# The share of draws without a component that can show in a standard error.
+_OFTEN_ABSENT = 0.01
 
 
 def no_errors(parameters: Parameters, cov_type: str = "none") -> Covariance:
@@ -96,7 +98,7 @@ def on_failures(draws: Draws) -> list[Note]:
 
 def _on_fragility(weights: Floats, nobs: int, draws: Draws) -> list[Note]:
     notes, absent = [], math.exp(-nobs * max(weights.min(), 0))
-    if 0.01 < absent < 1 and weights.size > 1:
+    if _OFTEN_ABSENT < absent < 1 and weights.size > 1:
         notes.append(
             Note(
                 f"Component {weights.argmin()} is so small that about {absent:.0%} of "

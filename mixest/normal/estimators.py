@@ -20,6 +20,9 @@ from mixest.univariate.information import likelihood_covariance
 from mixest.univariate.resampling import is_warm_start_ok
 from mixest.univariate.sample import Sample
 
+# A resample seldom prefers a minimum whose distance is this many times the best.
+_SAFE_RATIO = 10
+
 
 @dataclass(frozen=True)
 class Solution:
@@ -168,7 +171,7 @@ def _least_distance(
         warm_start_ok = is_warm_start_ok(
             descent.coarse.lead, descent.sample.nobs * minimum.mixture[0]
         )
-        warm_start_ok &= not (minimum.rivals < 10 * minimum.trace[-1]).any()
+        warm_start_ok &= not (minimum.rivals < _SAFE_RATIO * minimum.trace[-1]).any()
     return Solution(
         mixture=minimum.mixture,
         on_floor=minimum.on_floor,

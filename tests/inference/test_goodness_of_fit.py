@@ -240,6 +240,7 @@ def test_both_ways_of_rounding_give_the_cell_probabilities(nobs):
     assert_allclose(shares, law.cdf(cells + 0.25) - law.cdf(cells - 0.25), atol=0.004)
 
 
+@pytest.mark.pins("base.errors._MANY_FAILURES", 0.5)
 def test_failed_draws_are_redrawn_and_reported():
     x = stats.t(5).ppf(np.arange(1, 101) / 101.0) * np.r_[1.5, np.ones(98), 1.5]
     results = fit(x, 2, "moments", constraint="equal_means")

@@ -197,6 +197,7 @@ def test_a_spike_on_heaped_wages_is_named():
     assert "rests on heaped values: 179 observations" in notes
 
 
+@pytest.mark.pins("base.errors._OFTEN_ABSENT", 0.5)
 def test_what_one_outlier_spoils_is_said():
     results = fit(np.r_[separated(), 1000], 3)
     with pytest.warns(EstimationWarning, match="37% of draws have none of it"):

@@ -44,6 +44,7 @@ def test_statistic_is_the_papers_with_any_covariance():
     assert mixest.kleibergen_paap(matrix, cov, 1).statistic == pytest.approx(expected)
 
 
+@pytest.mark.pins("inference.rank._SINGULAR", 0)
 def test_symmetric_matrix_with_a_singular_covariance_keeps_its_level():
     truth = np.outer([1, 2, -1, 3], [1, 2, -1, 3])
     swap = np.eye(16)[np.arange(16).reshape(4, 4).T.ravel()]

@@ -70,6 +70,7 @@ def test_the_common_law_is_a_symmetric_density():
     assert integrate.trapezoid(law.pdf(center + u), u) == pytest.approx(1)
 
 
+@pytest.mark.pins("base.bandwidth._UNDERSMOOTHING", 0.25, 1)
 def test_undersmoothing_halves_the_bandwidth():
     default = fit(ELBOW, 2, "kernel").bandwidth
     assert fit(ELBOW, 2, "kernel", bandwidth="undersmooth").bandwidth == default / 2
