@@ -15,7 +15,6 @@ from mixest.normal.descent import Descent, Minimum
 from mixest.normal.layout import Layout, entry_units
 from mixest.normal.options import Options
 from mixest.normal.search import Floor, LikelihoodProblem
-from mixest.univariate.batches import SampleBatch
 from mixest.univariate.information import likelihood_covariance
 from mixest.univariate.resampling import is_warm_start_ok
 from mixest.univariate.sample import Sample
@@ -137,9 +136,7 @@ def _by_transform(sample: Sample, layout: Layout, options: Options) -> Solution:
 
 
 def _by_moments(sample: Sample, layout: Layout, options: Options) -> Solution:
-    tally = sample.tally
-    data = SampleBatch(tally.points[None], tally.counts[None], sample.nobs)
-    (mixture,) = moments.solve(data.moments(), layout)
+    (mixture,) = moments.solve(sample.batch.moments(), layout)
     if np.isnan(mixture).any():
         raise ValueError(
             "The moment equations have no solution for these data: "

@@ -47,11 +47,6 @@ class BootstrapSpec:
     notes: tuple[Note, ...] = ()
     edge_shifts: Floats | None = None
 
-    @property
-    def data(self) -> SampleBatch:
-        tally = self.sample.tally
-        return SampleBatch(tally.points[None], tally.counts[None], self.sample.nobs)
-
     def source(self, kind: str) -> Source[SampleBatch]:
         sample, tally = self.sample, self.sample.tally
         if kind == "nonparametric":
@@ -76,7 +71,7 @@ def test_fit(
 ) -> tuple[HypothesisTest, list[Note]]:
     unit = 1 / spec.sample.scale
     battery = Battery.checked(statistic, decay, scale, unit, spec.limit)
-    data, fitted = spec.data, spec.fitted
+    data, fitted = spec.sample.batch, spec.fitted
     divisor = battery.scales(data, fitted)[0]
     for value in battery.decays[np.isfinite(battery.decays)]:
         if not DECAY_LIMITS[0] <= value * divisor**2 <= DECAY_LIMITS[1]:
@@ -123,7 +118,7 @@ def test_order(
         f"Likelihood Ratio Test of {k} against {k + 1} Components",
         spec.description,
         ["LR"],
-        ratios(spec.data),
+        ratios(spec.sample.batch),
         draws,
         notes=[note.text for note in notes],
     )

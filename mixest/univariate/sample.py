@@ -15,6 +15,7 @@ from mixest.base.estimate import Note
 from mixest.base.labels import decode_index, decode_label, encode_index, encode_label
 from mixest.base.specification import Cases
 from mixest.base.standard_units import Standardized, center_and_scale
+from mixest.univariate.batches import SampleBatch
 from mixest.univariate.grid_finding import infer_rounding
 from mixest.univariate.rounding import Rounding
 
@@ -111,6 +112,11 @@ class Sample(Standardized):
     @property
     def distinct_counts(self) -> Floats:
         return self.tally.counts
+
+    @property
+    def batch(self) -> SampleBatch:
+        """As a batch of one."""
+        return SampleBatch(self.tally.points[None], self.tally.counts[None], self.nobs)
 
     def notes(self) -> Iterator[Note]:
         if self.n_dropped:

@@ -71,7 +71,7 @@ def job_with_statistics(
         job.add("normal_law", "edf", "ecf", normals=normals)
         functions["ecf"] = "integrate, at mixest's"
     battery = Battery.checked(list(functions), 0.25, "sd", 1, None)
-    statistics = battery(spec.data, spec.fitted)[0]
+    statistics = battery(spec.sample.batch, spec.fitted)[0]
     for (name, function), value in zip(functions.items(), statistics, strict=True):
         job.expected[function] = single(name, value, 1e-4 * value)
     job.expected["dnorm"] = single("llf", results.llf, LOGLIKE)
