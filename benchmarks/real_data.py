@@ -1,11 +1,13 @@
 """The default normal fit to real columns, against two other ways to a maximum.
 
 The columns are from the Rdatasets collection, in an order set by their names alone.
-Each is fitted raw and in logs, with two and three components.
+Each is fitted raw and in logs, with two and three components. Each loss is named on
+standard error.
 """
 
 import itertools
 import subprocess
+import sys
 import tempfile
 import zlib
 from collections import Counter, defaultdict
@@ -143,7 +145,11 @@ def maxima(run: Run) -> Iterator[Row]:
             tally = tallies[rival, case.scale, case.k]
             tally["Problems"] += 1
             if end is not None and is_regular(case.x, end):
-                tally.update(["Regular", outcome(ours - loglike(case.x, end))])
+                lead = ours - loglike(case.x, end)
+                tally.update(["Regular", outcome(lead)])
+                if outcome(lead) not in ("Better", "Same"):
+                    where = f"{case.name}, {case.scale}, k = {case.k}"
+                    print(f"{-lead:.2f} below {rival}: {where}", file=sys.stderr)
     counted = ("Problems", "Regular", "Better", "Same", "Worse by under 1", "By over 1")
     for (rival, scale, k), tally in sorted(tallies.items(), reverse=True):
         yield {"Rival": rival, "Scale": scale, "k": k} | {c: tally[c] for c in counted}
