@@ -39,9 +39,8 @@ def fit(
 
 
 def _condensed(descent: Descent, decay: float) -> GaussTransform:
-    return GaussTransform(
-        descent.sample.tally.points, descent.sample.tally.counts, decay
-    )
+    tally = descent.sample.tally
+    return GaussTransform(tally.points, tally.counts, decay)
 
 
 def iterate(

@@ -139,10 +139,8 @@ def _refine(loss: Callable[[float], float], grid: list[float], best: int) -> flo
     least = loss(grid[best])
     if math.isinf(least):
         return math.nan
-    if (
-        best in (0, len(grid) - 1)
-        and loss(grid[best] + (-1e-5 if best else 1e-5)) > least
-    ):
+    just_inside = grid[best] + (-1e-5 if best else 1e-5)
+    if best in (0, len(grid) - 1) and loss(just_inside) > least:
         return grid[best]
     refined = minimize_scalar(
         lambda point: min(loss(point), least + 1e3),

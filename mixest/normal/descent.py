@@ -111,10 +111,8 @@ class Descent:
             starts, values = self._search(objective, blur, also)
             start, rivals = starts[0], distinct(values, -1e-4 * values[0])[1:]
         else:
-            start, rivals = (
-                blurred(self.start if also is None else also, blur),
-                np.empty(0),
-            )
+            start = blurred(self.start if also is None else also, blur)
+            rivals = np.empty(0)
         slots, floor = self.layout.slots, self._floor(blur)
         climber = Climber(
             objective(self.layout.k), slots, floor, self.tol, self.maxiter

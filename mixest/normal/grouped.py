@@ -66,9 +66,8 @@ class Intervals:
     @property
     def log_widths(self) -> float:
         """Take this from a log-likelihood of the intervals for one of densities."""
-        return float(
-            self.counts @ np.log(self.edges[self.highs] - self.edges[self.lows])
-        )
+        widths = self.edges[self.highs] - self.edges[self.lows]
+        return float(self.counts @ np.log(widths))
 
     def shifted(self, shifts: Floats) -> Floats:
         edges = self.edges.copy()

@@ -95,12 +95,9 @@ def maximize(
     if not layout.fixed:
         return free
 
-    pool = adapted(
-        np.concatenate([search.orders[-1].mixtures, search.tried]), layout, sample
-    )
-    maxima = LikelihoodProblem(search.views[0], layout, search.floor).explore(
-        pool, maxiter
-    )
+    pool = np.concatenate([search.orders[-1].mixtures, search.tried])
+    problem = LikelihoodProblem(search.views[0], layout, search.floor)
+    maxima = problem.explore(adapted(pool, layout, sample), maxiter)
     fit = _follow(maxima, layout, search, tol, maxiter)
     start = adapted(free.mixture[None], layout, sample, relabel=False)
     nearby = finish(fit.problem, start, np.zeros(1), tol, maxiter)

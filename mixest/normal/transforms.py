@@ -35,10 +35,8 @@ def default_grid(method: str, df: int) -> Floats:
     if method == "decf":
         return np.arange(0.5, 0.5 * max(5, df // 2 + 1) + 0.1, 0.5)
     below, above = df // 2, max(df - df // 2, 1)
-    return (
-        0.6
-        * np.r_[np.arange(-below, 0) / max(below, 1), np.arange(1, above + 1) / above]
-    )
+    sides = np.arange(-below, 0) / max(below, 1), np.arange(1, above + 1) / above
+    return 0.6 * np.concatenate(sides)
 
 
 @dataclass(frozen=True)
@@ -78,12 +76,9 @@ class Features:
         s, p, weights = self.exponents, self.phases, mixture[0]
         means = (p * (self._expected(mixture, s) @ weights)).real
         # Re(a) Re(b) = Re(a b + a conj(b)) / 2
-        products = np.outer(p, p) * (
-            self._expected(mixture, np.add.outer(s, s)) @ weights
-        )
-        products += np.outer(p, p.conj()) * (
-            self._expected(mixture, np.add.outer(s, s.conj())) @ weights
-        )
+        plain = self._expected(mixture, np.add.outer(s, s)) @ weights
+        conjugate = self._expected(mixture, np.add.outer(s, s.conj())) @ weights
+        products = np.outer(p, p) * plain + np.outer(p, p.conj()) * conjugate
         return 0.5 * products.real - np.outer(means, means)
 
     def jacobian(self, mixture: Floats) -> Floats:

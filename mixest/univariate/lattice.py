@@ -25,9 +25,8 @@ def lattice_step(points: Floats, smallest_gap: float) -> float:
 
     # A cheap screen on a few short gaps, whose errors have not yet grown.
     multiples = np.outer(_DIVISORS, gaps[:8] / smallest_gap)
-    plausible = np.abs(multiples - np.rint(multiples)) <= TOLERANCE * np.maximum(
-        1, multiples / 20
-    )
+    allowed = TOLERANCE * np.maximum(1, multiples / 20)
+    plausible = np.abs(multiples - np.rint(multiples)) <= allowed
     for divisor in _DIVISORS[plausible.all(axis=1)]:
         if step := _verified(gaps, smallest_gap / divisor):
             return step

@@ -86,10 +86,8 @@ class Rounding:
     @cached_property
     def _knot_indices(self) -> Floats:
         """Counted from the middle, so that a wild value costs the rest no digits."""
-        cells, middle = (
-            np.rint(np.diff(self.knots) / self.steps[1:-1]),
-            self.knots.size // 2,
-        )
+        cells = np.rint(np.diff(self.knots) / self.steps[1:-1])
+        middle = self.knots.size // 2
         below = cells[:middle][::-1].cumsum()[::-1]
         return np.concatenate([-below, [0], cells[middle:].cumsum()])
 
@@ -135,9 +133,8 @@ class Rounding:
             is_cut = (outside > 0) & (outside < 0.95)
             if is_cut.any():
                 beyond = counts[np.abs(outside - 1.5) < 0.5].sum()
-                moved = (counts * outside)[is_cut] * min(
-                    beyond / counts[is_cut].sum(), 1
-                )
+                share = min(beyond / counts[is_cut].sum(), 1)
+                moved = (counts * outside)[is_cut] * share
                 pieces = np.sort([near[is_cut], np.full(moved.size, end)], axis=0)
                 near[is_cut], counts = end, counts.copy()
                 counts[is_cut] -= moved
