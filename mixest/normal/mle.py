@@ -19,7 +19,13 @@ from mixest.normal.search import Floor, LikelihoodProblem, Maxima, grow
 from mixest.univariate.binning import resolutions
 from mixest.univariate.sample import Sample, Tally
 
+# In the coarsest view, for two components and for more. Fewer hide narrow ones.
+_NODES = 256, 512
+# Bins can misrank the maxima, so this many go on to the next view.
 _FINALISTS = 10
+# Binning moves a log-likelihood by far less than _BINNING_ERROR n / nodes^2, except
+# that the coarsest bins can hide part of a narrow component, worth up to _HIDDEN.
+_BINNING_ERROR, _HIDDEN = 10, 3
 # A restriction that costs less log-likelihood than this is close to the free fit.
 _NEARBY = 5
 # Of two maxima this close, the first stays, whatever the rounding error.
@@ -39,7 +45,7 @@ class CoarseSearch:
 
     @classmethod
     def of(cls, sample: Sample, layout: Layout, maxiter: int) -> "CoarseSearch":
-        views = resolutions(sample.tally, 256 if layout.k <= 2 else 512)
+        views = resolutions(sample.tally, _NODES[layout.k > 2])
         floor = Floor.of(sample)
         orders, tried = grow(views[0], layout.k, layout.constraint, floor, maxiter)
         return cls(views, floor, orders, tried)
@@ -119,10 +125,8 @@ def _follow(
     view, *finer = search.views
     passed: list[tuple[Maxima, Floats]] = []
     for next_view in finer or [view]:
-        # Binning moves a log-likelihood by far less than this, except that the coarsest
-        # bins can hide part of a narrow component.
-        margin = 0.1 + view.is_binned * 10 * view.nobs / view.points.size**2
-        margin += 3 * (view.is_binned and not passed)
+        margin = 0.1 + view.is_binned * _BINNING_ERROR * view.nobs / view.points.size**2
+        margin += _HIDDEN * (view.is_binned and not passed)
         passed.append((maxima, maxima.optimistic_loglikes + margin))
         rows = maxima.leaders(_FINALISTS)
         if len(passed) > 1:  # a large sample: one climb along a flat ridge is enough

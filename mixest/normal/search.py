@@ -18,6 +18,8 @@ from mixest.univariate.starts import climb_all
 # The search has only to tell maxima apart; the last climb makes them exact.
 _TOLERANCE = 1e-6
 _MAX_ITERATIONS = 200
+# The best fit need not grow from the best smaller one, so up to this many are tried.
+_PARENTS = 5
 # Keeps the fourth power of a standard score finite.
 _LEAST_SD = 1e-60
 
@@ -149,7 +151,7 @@ def grow(
     found = [Maxima(starts, loglikes, loglikes, loglikes)]
 
     for size in range(2, k + 1):
-        rows = found[-1].leaders(max(1, min(5, 150 // size**2)))
+        rows = found[-1].leaders(max(1, min(_PARENTS, 150 // size**2)))
         parents = found[-1].mixtures[rows]
         penalized = found[-1].penalized_loglikes[rows]
         starts, optimistic = offspring(

@@ -8,6 +8,9 @@ from mixest._kernels.tally import two_point_bins
 from mixest._typing import Indices
 from mixest.univariate.sample import Tally
 
+# The middle view has this many times the nodes, to show what the coarsest hides.
+_FINER = 16
+
 
 def binned(tally: Tally, size: int) -> Tally:
     """About `size` weighted nodes that keep the sample's local moments."""
@@ -59,8 +62,8 @@ def in_bins(tally: Tally, edges: Indices) -> Tally:
 def resolutions(tally: Tally, size: int) -> list[Tally]:
     """Ever finer views of the sample: `size` nodes first, and the sample last."""
     views = [tally]
-    if tally.points.size > 64 * size:
-        views.insert(0, binned(tally, 16 * size))
+    if tally.points.size > 4 * _FINER * size:
+        views.insert(0, binned(tally, _FINER * size))
     if (coarse := binned(views[0], size)) is not tally:
         views.insert(0, coarse)
     return views

@@ -22,6 +22,10 @@ _RARER = 4
 _MOST_STRAYS, _FEW_STRAYS = 0.5, 0.1
 # A rare value within this many steps of a common one is off the grid.
 _CLEAR = 0.7
+# A span of up to this many steps is one step of an uneven grid.
+_ONE_STEP = 1.25
+# A lattice is too fine if more than this share of the common values skip part of it.
+_MOSTLY = 0.75
 # Chance leaves no cell empty between two with this many observations.
 _CROWDED = 10
 # A gap of this many usual steps is a hole in the data, and not a wide bracket.
@@ -69,14 +73,14 @@ def _splits_a_step(points: Floats) -> Flags:
     gaps, spans = np.diff(points), np.full(points.size, np.inf)
     # Two steps about a point of the grid, and one about a point that is off it.
     spans[2:-2] = (gaps[1:-2] + gaps[2:-1]) / np.minimum(gaps[:-3], gaps[3:])
-    return spans < np.minimum(np.roll(spans, 1), np.roll(spans, -1)).clip(max=1.25)
+    return spans < np.minimum(np.roll(spans, 1), np.roll(spans, -1)).clip(max=_ONE_STEP)
 
 
 def _skips(lattice: Rounding, points: Floats, counts: Floats, common: Floats) -> bool:
     """Whether the common values pass over more of the lattice than chance would."""
     skips, places = np.diff(common) > 1.5 * lattice.step, points.searchsorted(common)
     left_empty = skips & (np.diff(places) == 1) & _is_crowded(counts[places])
-    return bool(skips.mean() > 0.75 or left_empty.sum() > 1)
+    return bool(skips.mean() > _MOSTLY or left_empty.sum() > 1)
 
 
 def _is_crowded(counts: Floats) -> Flags:

@@ -14,10 +14,12 @@ from mixest.univariate.sample import Sample
 
 # The index of each end, its direction from the rest, and its name.
 _ENDS = ((0, -1, "least"), (-1, 1, "greatest"))
+# A heap has this many times the count beside it, and this share of the sample.
+_HEAP_RATIO, _HEAP_SHARE = 10, 0.05
 # How many neighbours show what count to expect of a value.
 _NEIGHBOURS = 12
-# How many observations at an end show whether the density tapers there.
-_OUTERMOST = 60
+# How many observations at an end show whether the density tapers; at most, and least.
+_OUTERMOST, _FEWEST = 60, 20
 # A law that fits expects more observations beyond an end once in 150 samples.
 _UNSEEN = 5
 # 5% points, over the root of n: of the mean of uniform draws, and Kolmogorov's.
@@ -52,7 +54,7 @@ def largest_heap(sample: Sample) -> str | None:
         typical = 1 + max(counts[start:most].sum(), counts[most + 1 : stop].sum())
     else:
         typical = (sample.nobs - counts[most]) / (points.size - 1)
-    if counts[most] <= max(10 * typical, 0.05 * sample.nobs):
+    if counts[most] <= max(_HEAP_RATIO * typical, _HEAP_SHARE * sample.nobs):
         return None
     return tie_in_words(sample, points[most])
 
@@ -149,4 +151,4 @@ def is_abrupt(sample: Sample, end: int) -> bool:
     span = places[-1] + half_cell[-1]
     lean = np.average(places, weights=counts) / span - 0.5
     misfit = np.abs((places + half_cell) / span - counts.cumsum() / counts.sum()).max()
-    return bool(size >= 20 and max(lean / _TAPERS, misfit / _UNEVEN) < size**-0.5)
+    return bool(size >= _FEWEST and max(lean / _TAPERS, misfit / _UNEVEN) < size**-0.5)
