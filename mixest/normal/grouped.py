@@ -20,6 +20,8 @@ from mixest.univariate.binning import adaptive_edges
 from mixest.univariate.sample import Sample
 
 _MAX_CELLS, _MAX_LOOSE_EDGES = 1024, 48
+# As a share of a cell's width. With much less, components mimic the true edges.
+_MOST_SLACK = 1 / 8
 # An edge stays put if its slack moves a count by under this share of its error.
 _NEGLIGIBLE = 0.1
 _TOLERANCE, _MAX_STEPS = 1e-3, 200
@@ -55,7 +57,7 @@ class Intervals:
             grid.value(borders + np.arange(-1.5, 2)[:, None]), axis=0
         )
         change = np.maximum(np.abs(width - before), np.abs(after - width))
-        slack = np.minimum(change / 2, width / 8)
+        slack = np.minimum(change / 2, _MOST_SLACK * width)
         slack[[0, -1]] = width[[0, -1]] / 2  # the outer brackets may be open
         beside = np.bincount(np.append(lows, highs), np.tile(counts, 2))
         effects = (not grid.is_even) * np.sqrt(beside) * slack / width

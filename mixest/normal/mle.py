@@ -125,6 +125,7 @@ def _follow(
     view, *finer = search.views
     passed: list[tuple[Maxima, Floats]] = []
     for next_view in finer or [view]:
+        # Even without bins, a climb that ran out of steps has a little left to gain.
         margin = 0.1 + view.is_binned * _BINNING_ERROR * view.nobs / view.points.size**2
         margin += _HIDDEN * (view.is_binned and not passed)
         passed.append((maxima, maxima.optimistic_loglikes + margin))
