@@ -123,6 +123,7 @@ def test_fixed_parameters():
     assert results.bse.isna().tolist() == [False, True, False, False, False]
 
 
+@pytest.mark.pins("normal.descent._SAME", 1e-6)
 def test_spare_components_are_written_one_way():
     expected = [[0.4, 0.3, 0.3], [0, 5, 5], [1, 2, 2]]
     for weights, means, sds in (
