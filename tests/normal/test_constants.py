@@ -132,7 +132,7 @@ def test_a_needle_is_followed_from_well_behind():
     assert_finds_the_needle(20_000, 62)
 
 
-@pins("base.binning._FINER", 2, 4)
+@pins("univariate.binning._FINER", 2, 4)
 def test_the_middle_view_keeps_a_needle():
     assert_finds_the_needle(20_000, 33)
     assert_finds_the_needle(20_000, 64)

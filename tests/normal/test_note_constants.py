@@ -90,7 +90,7 @@ def test_one_value_is_blamed_for_over_half_of_a_variance(size, value, is_noted):
     assert says(results, "Most of sigma2[0]") == is_noted
 
 
-@pins("base.sheppard._MATERIAL", 0.2, 2)
+@pins("univariate.sheppard._MATERIAL", 0.2, 2)
 def test_rounding_is_noted_once_it_takes_coverage_below_90_percent():
     for size, is_noted in ((1600, False), (2800, True)):
         results = fit((2 * ideal(size)).round(), 1)

@@ -48,16 +48,16 @@ def test_cells_follow_a_smooth_transform(transform, seed):
     assert_allclose((high - low)[common], widths[common], rtol=0.15)
 
 
-@pytest.mark.pins("base.grid_finding._REGULAR", 0.2)
-@pytest.mark.pins("base.grid_finding._HOLE", 1)
-@pytest.mark.pins("base.grid_finding._ONE_STEP", 4)
+@pytest.mark.pins("univariate.grid_finding._REGULAR", 0.2)
+@pytest.mark.pins("univariate.grid_finding._HOLE", 1)
+@pytest.mark.pins("univariate.grid_finding._ONE_STEP", 4)
 def test_unequal_brackets_have_cells_that_meet():
     values, _, low, high = cells(np.exp(ties.incomes()))
     assert_allclose(low[1:], high[:-1])
     assert_allclose(low[1:], (values[1:] + values[:-1]) / 2)
 
 
-@pytest.mark.pins("base.grid_finding._RARER", 1)
+@pytest.mark.pins("univariate.grid_finding._RARER", 1)
 def test_a_hole_between_groups_is_no_cell():
     x = np.log(np.append(ties.whole_numbers(), ties.whole_numbers() + 200))
     values, _, low, high = cells(x)
@@ -103,7 +103,7 @@ def test_spread_ties_fill_their_cells_and_leave_strays():
         assert spread.counts[inside].sum() == pytest.approx(count + 3 * hosts_the_stray)
 
 
-@pytest.mark.pins("base.rounding._MAX_SPREAD", 6, 20)
+@pytest.mark.pins("univariate.rounding._MAX_SPREAD", 6, 20)
 def test_a_slope_tilts_the_spread():
     points, weights = scatter(*np.array([[0.0], [1.0], [500.0], [-2.0]]))
     assert weights.sum() == pytest.approx(500)
@@ -111,7 +111,7 @@ def test_a_slope_tilts_the_spread():
     assert np.average(points, weights=weights) == pytest.approx(mean, abs=1e-4)
 
 
-@pytest.mark.pins("base.grid_finding._CLEAR", 0.2, 2)
+@pytest.mark.pins("univariate.grid_finding._CLEAR", 0.2, 2)
 def test_simulated_samples_are_recorded_as_the_data_were():
     x = np.append(np.log(ties.lengths()), [2.77, 2.771, 2.772])
     results = fit(x)

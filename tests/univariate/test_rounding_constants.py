@@ -33,88 +33,88 @@ def assert_step(x, step, rel=1e-3):
     assert NormalMixture(x, 1).resolution == pytest.approx(step, rel=rel)
 
 
-@pins("base.grid_finding._REGULAR", 1.8)
+@pins("univariate.grid_finding._REGULAR", 1.8)
 def test_repeated_rows_are_too_irregular_for_a_grid():
     assert_step(exact(100, 0).repeat(3), 0)
 
 
-@pins("base.grid_finding._MOST_STRAYS", 0.15, 1.5)
+@pins("univariate.grid_finding._MOST_STRAYS", 0.15, 1.5)
 def test_a_quarter_of_the_values_may_be_off_a_grid_but_not_most():
     assert_step(np.append(whole(100, 2, 0), 20 + 2 * exact(33, 1)), 1)
     assert_step(resampled(15, 7), 0)
 
 
-@pins("base.grid_finding._FEW_STRAYS", 0.5)
+@pins("univariate.grid_finding._FEW_STRAYS", 0.5)
 def test_heaps_on_fives_do_not_hide_whole_numbers_in_a_small_sample():
     x = whole(15, 20, 4)
     assert_step(np.append(x, 5 * (x / 5).round()), 1)
 
 
-@pins("base.grid_finding._FEW_STRAYS", 0.02)
+@pins("univariate.grid_finding._FEW_STRAYS", 0.02)
 def test_logs_that_were_rounded_again_keep_their_first_grid():
     assert_step(np.log(whole(100, 5, 0)).round(3), 1 / 50, rel=0.15)
 
 
-@pins("base.grid_finding._CROWDED", 2)
-@pins("base.grid_finding._MOSTLY", 0.25)
+@pins("univariate.grid_finding._CROWDED", 2)
+@pins("univariate.grid_finding._MOSTLY", 0.25)
 def test_cells_that_chance_left_empty_do_not_coarsen_a_lattice():
     assert_step(whole(15, 5, 5).repeat(3), 1)
 
 
-@pins("base.grid_finding._MOSTLY", 1)
+@pins("univariate.grid_finding._MOSTLY", 1)
 def test_one_half_among_whole_numbers_does_not_halve_the_step():
     assert_step(np.append(whole(100, 5, 0), 50.5), 1)
 
 
-@pins("base.grid_finding._CROWDED", 100)
+@pins("univariate.grid_finding._CROWDED", 100)
 def test_classes_that_widen_are_no_lattice():
     assert_step(np.repeat([0, 1, 2, 3, 4, 6, 8, 10, 13, 16, 20], 30), 2)
 
 
-@pins("base.lattice.TOLERANCE", 0.1)
-@pins("base.lattice._DIVISORS", np.arange(1, 300))
+@pins("univariate.lattice.TOLERANCE", 0.1)
+@pins("univariate.lattice._DIVISORS", np.arange(1, 300))
 def test_a_stray_is_not_taken_for_a_finer_lattice():
     assert_step(np.append(whole(15, 2, 0), 20.37), 1)
 
 
-@pins("base.lattice._DIVISORS", np.arange(1, 4))
+@pins("univariate.lattice._DIVISORS", np.arange(1, 4))
 def test_a_sparse_lattice_has_no_gap_of_one_step():
     assert_step(whole(15, 300, 0), 1)
 
 
-@pins("base.lattice.TOLERANCE", 1e-3)
-@pins("base.lattice._SIGNIFICANCE", 1e-12)
+@pins("univariate.lattice.TOLERANCE", 1e-3)
+@pins("univariate.lattice._SIGNIFICANCE", 1e-12)
 def test_single_precision_blurs_a_lattice_but_does_not_hide_it():
     for size, sd, seed in ((40, 20, 0), (15, 300, 3), (15, 2, 2)):
         assert_step(single(size, sd, seed), 0.01)
 
 
-@pins("base.lattice._SIGNIFICANCE", 0.01)
+@pins("univariate.lattice._SIGNIFICANCE", 0.01)
 def test_a_few_values_can_fit_a_lattice_by_chance():
     assert_step(resampled(100, 3), 0)
 
 
-@pins("base.lattice._LONGEST", 200, 20_000)
+@pins("univariate.lattice._LONGEST", 200, 20_000)
 def test_gaps_of_hundreds_of_steps_count_and_longer_ones_do_not():
     assert_step([0, 1, 300, 707, 1210, 1821], 1)
     assert_step([0, 1, 300, 707, 1210, 1821, 9000.4, 20_000.9], 1)
 
 
-@pins("base.grid_finding._RARER", 40)
+@pins("univariate.grid_finding._RARER", 40)
 def test_an_imputed_value_does_not_split_a_cell():
     """A heap on 17 holds a component on the floor there, which is half a step."""
     x = np.log(np.concatenate([ties.lengths(), [16.3] * 20, [17] * 6000]))
     assert fit(x, 3).variances.min() ** 0.5 == pytest.approx(np.log(19 / 17) / 2)
 
 
-@pins("base.grid_finding._HOLE", 40)
+@pins("univariate.grid_finding._HOLE", 40)
 def test_a_hole_between_crowded_values_is_no_wide_bracket():
     values = [*range(50, 70), 90, 91, 92]
     x = np.log(np.repeat(values, [30] * 19 + [600, 600, 30, 30]))
     assert_step(x, 1 / 69, rel=0.15)
 
 
-@pins("base.grid_finding._ONE_STEP", 0.4)
+@pins("univariate.grid_finding._ONE_STEP", 0.4)
 def test_tied_strays_in_a_small_sample_are_no_part_of_the_grid():
     x = np.log(np.append(whole(40, 5, 4), [50.37] * 3))
     assert_step(x, 1 / 50, rel=0.15)

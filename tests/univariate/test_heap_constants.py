@@ -21,8 +21,8 @@ def share_called_truncated(draw, size):
     return np.mean([says(x, "stop abruptly") for x in samples])
 
 
-@pins("base.heaps._HEAP_RATIO", 3, 30)
-@pins("base.heaps._HEAP_SHARE", 0.015, 0.15)
+@pins("univariate.heaps._HEAP_RATIO", 3, 30)
+@pins("univariate.heaps._HEAP_SHARE", 0.015, 0.15)
 def test_a_point_mass_is_over_ten_values_and_a_twentieth_of_all():
     for size, count in ((60, 8), (60, 13), (500, 20), (500, 35)):
         x = np.append(ideal(size, stats.t, 9), np.full(count, 0.3))
@@ -31,7 +31,7 @@ def test_a_point_mass_is_over_ten_values_and_a_twentieth_of_all():
         assert ("have a point mass" in notes) == (count > max(10, x.size / 20))
 
 
-@pins("base.heaps._UNSEEN", 1.5, 15)
+@pins("univariate.heaps._UNSEEN", 1.5, 15)
 def test_an_end_is_abrupt_if_the_fit_expects_over_five_beyond_it():
     for size, is_noted in ((100, False), (150, True)):
         x = ideal(size, stats.uniform)
@@ -39,26 +39,26 @@ def test_an_end_is_abrupt_if_the_fit_expects_over_five_beyond_it():
         assert says(x, "stop abruptly") == is_noted
 
 
-@pins("base.heaps._TAPERS", 0.05)
-@pins("base.heaps._UNEVEN", 0.45)
+@pins("univariate.heaps._TAPERS", 0.05)
+@pins("univariate.heaps._UNEVEN", 0.45)
 def test_truncation_is_seldom_missed():
     """Two tests at 5% pass over at most a tenth of such samples."""
     assert share_called_truncated(lambda rng, n: rng.exponential(size=n), 1000) > 0.85
 
 
-@pins("base.heaps._TAPERS", 1.5)
-@pins("base.heaps._OUTERMOST", 20)
+@pins("univariate.heaps._TAPERS", 1.5)
+@pins("univariate.heaps._OUTERMOST", 20)
 def test_a_tapering_end_is_seldom_called_truncated():
     assert share_called_truncated(lambda rng, n: rng.gamma(2, size=n), 1000) < 0.2
 
 
-@pins("base.heaps._FEWEST", 5)
+@pins("univariate.heaps._FEWEST", 5)
 def test_a_small_sample_is_not_called_truncated():
     assert share_called_truncated(lambda rng, n: rng.lognormal(size=n), 50) == 0
 
 
-@pins("base.heaps._FEWEST", 60)
-@pins("base.heaps._OUTERMOST", 600)
+@pins("univariate.heaps._FEWEST", 60)
+@pins("univariate.heaps._OUTERMOST", 600)
 def test_truncation_is_named_in_a_modest_sample_and_on_a_slope():
     assert says(ideal(120, stats.expon), "stop abruptly")
     assert says(ideal(5000, stats.truncnorm, -1.5, 9), "stop abruptly")
@@ -82,13 +82,13 @@ def ages(counts):
     return np.arange(20, 20 + len(counts)).repeat(counts)
 
 
-@pins("base.heaps._NEIGHBOURS", 4)
+@pins("univariate.heaps._NEIGHBOURS", 4)
 def test_one_of_many_heaps_is_not_censoring():
     assert not says(ages([100, 20, 20, 20, 20] * 8), "censored")
     assert says(ages([100] + [20] * 39), "censored")
 
 
-@pins("base.heaps._NEIGHBOURS", 40)
+@pins("univariate.heaps._NEIGHBOURS", 40)
 def test_a_distant_heap_does_not_hide_censoring():
     assert says(ages([100] + [20] * 24 + [100] + [20] * 14), "censored")
 
