@@ -103,7 +103,10 @@ def _uneven_grid(points: Floats, counts: Floats, anchors: Floats) -> Rounding:
     middles = 0.5 * (anchors[:-1] + anchors[1:])
     nearby_gaps = sliding_window_view(np.pad(np.diff(anchors), 2, "reflect"), 5)
     distances = np.abs(points - anchors[middles.searchsorted(points)])
-    clearances = _CLEAR * np.interp(points, middles, nearby_gaps[:, 1:-1].min(axis=1))
+    # Between sparse anchors a gap may span several steps, so look further for one.
+    is_crowded = _is_crowded(counts[points.searchsorted(anchors)])
+    steps = np.where(is_crowded, nearby_gaps[:, 1:-1].min(1), nearby_gaps.min(1))
+    clearances = _CLEAR * np.interp(points, middles, steps)
     is_common = _is_common(counts)
     is_knot = is_common | (distances > clearances)
     is_knot[is_knot] = is_common[is_knot] | ~_splits_a_step(points[is_knot])

@@ -48,6 +48,14 @@ def test_cells_follow_a_smooth_transform(transform, seed):
     assert_allclose((high - low)[common], widths[common], rtol=0.15)
 
 
+def test_lone_values_in_a_sparse_tail_stay_on_the_grid():
+    """Front shoulder room in half inches, from rpart's car90 (Consumer Reports)."""
+    counts = [2, 2, 4, 7, 4, 12, 9, 8, 6, 7, 8, 6, 6, 4, 6, 5, 3, 3, 1, 1, 2, 1, 3, 1]
+    inches = 50.5 + 0.5 * np.arange(24)
+    _, _, low, high = cells(np.log(inches.repeat(counts)))
+    assert_allclose(high - low, 0.5 / inches, rtol=0.01)
+
+
 @pytest.mark.pins("univariate.grid_finding._REGULAR", 0.2)
 @pytest.mark.pins("univariate.grid_finding._HOLE", 1)
 @pytest.mark.pins("univariate.grid_finding._ONE_STEP", 4)
