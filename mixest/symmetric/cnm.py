@@ -161,7 +161,7 @@ class Problem:
     def _constrained_newton(
         self, packed: Floats, loglike: float, new: Floats
     ) -> Floats:
-        """Masses from non-negative least squares, with Armijo's halving."""
+        """Masses from non-negative least squares, halved back until no worse."""
         from scipy.optimize import nnls
 
         scales = np.concatenate([packed[2, self.k :], new])
@@ -178,12 +178,10 @@ class Problem:
             return packed
 
         direction = target / target.sum() - masses
-        slope = totals @ direction
         for halvings in range(_MAX_HALVINGS):
             moved = masses + 0.5**halvings * direction
             trial = self._with_atoms(packed, moved[moved > 0], scales[moved > 0])
-            gain = self.likelihood(trial)(trial) - loglike
-            if gain >= max(min(0.3 * 0.5**halvings * slope, 1), 0):
+            if self.likelihood(trial)(trial) >= loglike:
                 return trial
         return packed
 

@@ -27,7 +27,9 @@ _HEAT_STEPS = 25
 _FINALISTS = 4
 # More atoms than the heat's three could gain no more than this, for each observation.
 _HEAT_MARGIN = 0.02
-_SEARCH_TOLERANCE, _SEARCH_PASSES = 1e-5, 15
+_SEARCH_TOLERANCE = 1e-5
+# Fits whose locations agree within this many pilot scales are one maximum.
+_ALIKE = 0.2
 # Bins this narrow move an observation's log density by under 1e-11.
 _BINS_PER_MIN_SCALE = 128
 
@@ -95,19 +97,17 @@ def _maxima(problem: Problem, guesses: Floats, maxiter: int) -> list[Maximum]:
     for i in np.argsort(-penalized, kind="stable"):
         if penalized[i] < least or len(climbed) == _FINALISTS:
             break
-        if not any(_alike(ends[i], other, k, 0.2) for other in climbed):
+        if not any(_alike(ends[i], other, k) for other in climbed):
             climbed.append(ends[i])
-            climb = problem.maximize(
-                ends[i], _SEARCH_TOLERANCE, min(_SEARCH_PASSES, maxiter)
-            )
-            if not any(_alike(climb.packed, m.climb.packed, k, 0.02) for m in maxima):
+            climb = problem.maximize(ends[i], _SEARCH_TOLERANCE, maxiter)
+            if not any(_alike(climb.packed, m.climb.packed, k) for m in maxima):
                 maxima.append(Maximum(climb, k))
     return sorted(maxima, key=lambda maximum: -maximum.penalized_loglike)
 
 
-def _alike(first: Floats, second: Floats, k: int, tolerance: float) -> bool:
+def _alike(first: Floats, second: Floats, k: int) -> bool:
     moves = np.sort(first[1, :k]) - np.sort(second[1, :k])
-    return bool(np.abs(moves).max() < tolerance * first[2, 0])
+    return bool(np.abs(moves).max() < _ALIKE * first[2, 0])
 
 
 def whole_problem(tally: Tally, k: int, min_scale: float) -> Problem:
