@@ -83,9 +83,9 @@ class _Conditions:
 
     def __init__(self, view: Tally, scale: float, gap: float) -> None:
         self.nobs, self.shares = view.nobs, view.counts / view.nobs
-        phases = np.outer(_FREQUENCIES, view.points / scale)
+        cycles = np.outer(_FREQUENCIES / math.tau, view.points / scale)
         # Within one turn single precision is ample, and many times faster.
-        phases = (phases - math.tau * np.rint(phases / math.tau)).astype(np.float32)
+        phases = (math.tau * (cycles - np.rint(cycles))).astype(np.float32)
         self.cosines = np.cos(phases).astype(float)
         self.sines = np.sin(phases).astype(float)
         self.ecf = self.cosines @ self.shares + 1j * (self.sines @ self.shares)

@@ -55,6 +55,11 @@ def test_the_odd_one_of_three_is_named(noise, scale, word):
     assert f"component 1 is {word}" in spread_note(x, 3)
 
 
+def test_a_value_beyond_single_precision_does_not_stop_the_test():
+    for far in np.geomspace(1e55, 1e60, 4):
+        assert "component 1 is wider" in spread_note(np.append(two_t_groups(), far))
+
+
 @pytest.mark.parametrize("noise", NOISES)
 def test_false_alarms_are_rare(noise):
     alarms = 0
