@@ -27,6 +27,10 @@ ROUGH = 3e-4
 _EXACT_UP_TO = 5000
 _FINE_VIEW = 2048
 _GRID_POINTS = 17
+# The profile spans these quantiles, to reach the modes on both sides of the centre.
+_MIDDLE = (0.15, 0.85)
+# In bandwidths. The profile can have a peak in each, which a longer step would pass.
+_FIRST_STEP = 0.3
 # EM is slow to revive a share near zero, so no run starts below these.
 _LEAST_SHARE, _LEAST_SHARE_NEARBY = 0.05, 1e-4
 
@@ -100,7 +104,7 @@ class Problem:
             return known[center][1]
 
         here, (low, high) = fit.center, fit.view.points[[0, -1]]
-        step = math.copysign(0.3 * self.bandwidth, slope(here))
+        step = math.copysign(_FIRST_STEP * self.bandwidth, slope(here))
         while (there := min(max(here + step, low), high)) != here:
             if slope(there) * step <= 0:
                 if slope(here) * step > 0:
@@ -118,7 +122,7 @@ class Problem:
         law = self.law.part(fit.view.points, fit.law)
         counts, shares = fit.weighted_counts, np.maximum(fit.shares, _LEAST_SHARE)
         ranks = (np.cumsum(counts) - 0.5 * counts) / counts.sum()
-        low, high = np.interp([0.15, 0.85], ranks, fit.view.points)
+        low, high = np.interp(_MIDDLE, ranks, fit.view.points)
         step = max((high - low) / (size - 1), 0.1 * self.bandwidth)
 
         def at(index: int) -> Fit:

@@ -80,9 +80,8 @@ class ScipyComponent(Contaminant):
 
     def on_bounds(self, params: Params) -> frozenset[str]:
         shapes = zip(self.all_names, params[:-2], strict=False)
-        return frozenset(self.names) & {
-            n for n, value in shapes if abs(value) > _RUNAWAY
-        }
+        runaways = {name for name, value in shapes if abs(value) > _RUNAWAY}
+        return frozenset(self.names) & runaways
 
     def rank(self, fits: list[Fit]) -> list[Fit]:
         """Spikes come last, and of two close maxima the one with less background first.

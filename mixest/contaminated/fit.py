@@ -16,6 +16,10 @@ Params: TypeAlias = tuple[float, ...]
 
 # Maxima within this log-likelihood change places with the bandwidth or a resample.
 CLOSE = 6
+# Rough fits to one maximum differ by less than this in log-likelihood.
+_SAME_HEIGHT = 0.01
+# A fit with over this share of another's background may be that one, moved a little.
+_LEANER = 0.75
 
 # The median of |x| under a t law with 4 degrees of freedom.
 _T4_QUARTILE = 0.7407
@@ -115,7 +119,7 @@ class Fit:
 
 def is_leaner(fit: Fit, other: Fit | Start) -> bool:
     """Whether it has clearly less background."""
-    return 1 - fit.weight < 0.75 * (1 - other.weight)
+    return 1 - fit.weight < _LEANER * (1 - other.weight)
 
 
 def ranked(fits: list[Fit]) -> list[Fit]:
@@ -124,4 +128,4 @@ def ranked(fits: list[Fit]) -> list[Fit]:
         return fits
     fits = sorted(fits, key=lambda fit: -fit.loglike)
     drops = -np.diff([fit.loglike for fit in fits], prepend=np.inf)
-    return [fit for fit, drop in zip(fits, drops, strict=True) if drop > 0.01]
+    return [fits[i] for i in np.flatnonzero(drops > _SAME_HEIGHT)]

@@ -35,6 +35,8 @@ _STEEP_NOBS = 2000
 _NULL_WINDOW = 100
 # A value this many times commoner than its neighbours is a heap, whatever else shows.
 _HEAP_RATIO = 10
+# Heaps matter once they add this share to the variance of the window's count.
+_HEAP_VARIANCE = 0.25
 
 
 def _null_statistics(
@@ -77,9 +79,8 @@ def test_jump(
     sample: Sample, at: float | None, plan: DrawSettings
 ) -> tuple[HypothesisTest, list[Note]]:
     low, high = sample.endog.min(), sample.endog.max()
-    if at is not None and not (
-        low - (high - low) < at <= high and (at > 0 or low <= 0)
-    ):
+    least = low - (high - low)
+    if at is not None and not (least < at <= high and (at > 0 or low <= 0)):
         raise ValueError(
             f"at is {at:g}, but the data lie between {low:g} and {high:g}; give a "
             "point among them."
@@ -88,11 +89,9 @@ def test_jump(
         raise ValueError(
             f"A jump cannot be seen in fewer than {LEAST_NOBS} observations."
         )
-    cut = (
-        None
-        if at is None
-        else between_cells(sample, (at - sample.center) / sample.scale)
-    )
+    cut = None
+    if at is not None:
+        cut = between_cells(sample, (at - sample.center) / sample.scale)
     if (jump := strongest_jump(sample, cut, _abrupt_ends(sample, cut))) is None:
         raise ValueError(
             f"The data are rounded to {sample.steps_in_words}, or tied, too "
@@ -149,8 +148,7 @@ def _on_heaps(
     points, counts = sample.tally.points, sample.tally.counts
     smooth, inside = without_heaps(sample), (jump.low <= points) & (points <= jump.high)
     excess = (counts - smooth) * inside
-    # Heaps matter once they add a good part to the variance of the window's count.
-    if excess @ excess < 0.25 * counts[inside].sum() or not excess.any():
+    if excess @ excess < _HEAP_VARIANCE * counts[inside].sum() or not excess.any():
         return
     top = int(excess.argmax())
     heap = tie_in_words(sample, points[top])

@@ -149,9 +149,8 @@ def _likeliest_cuts(tally: Tally, block_starts: Floats, end: float) -> Floats:
         np.unique(edges.searchsorted(chosen, "right"), return_index=True)[1]
     ]
     # A point belongs with the denser side.
-    return np.where(
-        rises[chosen] > 0, points[chosen], np.nextafter(points[chosen], np.inf)
-    )
+    cuts = points[chosen]
+    return np.where(rises[chosen] > 0, cuts, np.nextafter(cuts, np.inf))
 
 
 def _unrounded(sample: Sample) -> Tally:

@@ -24,6 +24,10 @@ _CLEAR_JUMP = (3.5, 2)
 # A background with this much of its mass in the law's middle half may hide some of it.
 _OVERLAP = 0.15
 _PLAIN_MISFIT = 0.001
+# Half a step of this many mean excesses biases the shape: threshold free, or given.
+_COARSE = (0.05, 0.25)
+# Thresholds closer than this in logs are the same jump, and no rivals.
+_SAME_JUMP = 0.05
 # A window touches an end that is within this share of its width.
 _TOUCHING = 0.1
 # In standard units, a value on an end may seem to pass it by this much.
@@ -99,13 +103,13 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
         )
     step = sample.rounding.width_at(np.array(fit.law[:1]))[0]
     coarseness = 0.5 * step * sample.scale * shape / threshold
-    if coarseness > 0.05 and law.given is None:
+    if coarseness > _COARSE[0] and law.given is None:
         yield Note(
             "The rounding is coarse for so steep a Pareto law. The threshold may be "
             f"half a step out, and the shape by about {min(coarseness, 1):.0%}. If "
             "you know the threshold, give it to the model."
         )
-    elif coarseness > 0.25:
+    elif coarseness > _COARSE[1]:
         yield Note(
             "Much of the Pareto component lies within one rounding step of the "
             "threshold, so the data say little of its shape."
@@ -132,8 +136,8 @@ def on_pareto(sample: Sample, law: ParetoLaw, solution: Solution) -> Iterator[No
 
 
 def _is_rival(law: ParetoLaw, best: Fit, other: Fit) -> bool:
-    ratio = law.report(other.law)[0] / law.report(best.law)[0]
-    return bool(abs(math.log(ratio)) > 0.05 and best.loglike - other.loglike < CLOSE)
+    apart = abs(math.log(law.report(other.law)[0] / law.report(best.law)[0]))
+    return bool(apart > _SAME_JUMP and best.loglike - other.loglike < CLOSE)
 
 
 def on_family(

@@ -39,9 +39,8 @@ def candidates(tally: Tally, origin: float) -> list[float]:
         right = below[points.searchsorted(cuts + width * heights)] - here
         left = here - below[points.searchsorted(cuts - width * heights)]
         enough = right >= min(LEAST_ABOVE, right.max())
-        contrast = np.where(
-            enough, (right - left) / np.sqrt(right + left + 1e-9), -np.inf
-        )
+        contrast = (right - left) / np.sqrt(right + left + 1e-9)
+        contrast[~enough] = -np.inf
         for _ in range(2):
             if contrast.max() > -np.inf:
                 peak = contrast.argmax()
@@ -124,15 +123,15 @@ class ThresholdProfile:
 
     def outline(self) -> tuple[Floats, Floats]:
         """Thresholds and log-likelihoods, with both sides of each drop."""
-        return self.edges.repeat(2)[1:-1], np.column_stack(
-            [self.starts, self.ends]
-        ).ravel()
+        loglikes = np.column_stack([self.starts, self.ends]).ravel()
+        return self.edges.repeat(2)[1:-1], loglikes
 
     def interval(self, alpha: float) -> tuple[float, float]:
         """The span of the likeliest thresholds that hold 1 - alpha of the area."""
         from scipy.optimize import brentq
 
-        cells = np.flatnonzero(self.ends > math.log(alpha) - 30)
+        floor = math.log(alpha) - 30
+        cells = np.flatnonzero(self.ends > floor)
         widths, ends = np.diff(self.edges)[cells], self.ends[cells]
         rises = np.maximum(ends - self.starts[cells], 1e-9)
 
@@ -140,7 +139,6 @@ class ThresholdProfile:
             drops = np.clip(ends - level, 0, rises)
             return float(np.sum(widths * np.exp(ends) * -np.expm1(-drops) / rises))
 
-        floor = math.log(alpha) - 30
         wanted = (1 - alpha) * area_above(floor)
         level = brentq(lambda level: area_above(level) - wanted, floor, 0)
         first, last = np.flatnonzero(ends >= level)[[0, -1]]

@@ -20,6 +20,8 @@ Moment: TypeAlias = Callable[[Floats, Floats], Floats]
 _QUADRATURE_NODES = 512
 # Derivatives are differences over about this many standard errors.
 _SPAN = 2.0
+# From a far start, where an indicator is flat, they are over this share of the misfit.
+_FAR_SPAN = 0.25
 
 
 @dataclass(frozen=True)
@@ -119,10 +121,8 @@ def solve(weighting: Weighting, moment: Moment, start: Floats) -> Solution:
         return moment(weighting.points, params) @ weighting.masses
 
     def covariance(params: Floats) -> Floats:
-        at_points, at_cells = (
-            moment(weighting.points, params),
-            moment(weighting.cells, params),
-        )
+        at_points = moment(weighting.points, params)
+        at_cells = moment(weighting.cells, params)
         level = (at_points @ weighting.masses / weighting.masses.sum())[:, None]
         cov = covariance_of_mean(
             weighting.influence(at_points - level, at_cells - level)
@@ -185,7 +185,7 @@ def _minimize(
         return found
 
     def jacobian(params: Floats) -> Floats:
-        span = 0.25 * float(np.linalg.norm(residuals(params))) if is_far else 0
+        span = _FAR_SPAN * float(np.linalg.norm(residuals(params))) if is_far else 0
         return _jacobian(residuals, params, max(span, _SPAN))
 
     # In steps from the start, each of about the size that would mend the misfit.

@@ -18,6 +18,8 @@ _LEVEL = 0.05
 _SIGNIFICANT_Z = 3.5
 # With fewer units for each restriction, the rank test rejects too often.
 _UNITS_PER_RESTRICTION = 50
+# A value with this share of the variance is an outlier, unless the values are this few.
+_OUTLYING, _FEW_CELLS = 0.25, 50
 
 
 def rank_p_value(moments: Moments, rank: int) -> float:
@@ -188,7 +190,7 @@ def on_smoothing(bias: Floats, errors: Floats) -> Iterator[Note]:
 
 def on_outliers(panel: Panel) -> Iterator[Note]:
     squares = (panel.values - panel.shares @ panel.values) ** 2
-    if panel.codes.size > 50 and squares.max() > 0.25 * squares.sum():
+    if panel.codes.size > _FEW_CELLS and squares.max() > _OUTLYING * squares.sum():
         yield Note(
             f"One measurement makes up {squares.max() / squares.sum():.0%} of the "
             "variance, and can move every mean and variance. The medians and quantiles "

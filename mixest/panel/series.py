@@ -51,10 +51,8 @@ class Series:
         cov = centering @ products @ centering.mT / count**2
         if n_terms is None:
             # An unbiased estimate of the integrated squared error, less a constant.
-            risk = np.cumsum(
-                2 * cov.diagonal(axis1=1, axis2=2) - coefficients**2, axis=1
-            )
-            n_terms = risk.argmin(axis=1)
+            risks = 2 * cov.diagonal(axis1=1, axis2=2) - coefficients**2
+            n_terms = risks.cumsum(axis=1).argmin(axis=1)
         kept = np.arange(degree + 1) <= n_terms[:, None]
         return cls(
             basis, n_terms, coefficients * kept, cov * kept[:, None] * kept[..., None]

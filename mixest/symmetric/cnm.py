@@ -85,10 +85,9 @@ class Problem:
     def maximize(self, packed: Floats, tol: float, maxiter: int) -> Climb:
         """Make passes until the gradient function is at most `tol` * n."""
         limit, trace = tol * self.view.nobs, []
+        steps = min(maxiter, _NEWTON_STEPS)
         while True:
-            packed, loglike, settled = self._newton(
-                packed, tol, min(maxiter, _NEWTON_STEPS)
-            )
+            packed, loglike, settled = self._newton(packed, tol, steps)
             peaks, heights = self.peaks(packed)
             trace.append(loglike)
             converged = settled and bool(heights.max() <= limit)
@@ -121,9 +120,8 @@ class Problem:
             if not gaps.size or gaps.min() > _CLOSE:
                 return None
             pair = gaps.argmin() + np.arange(2)
-            scales[pair] = math.sqrt(
-                np.average(scales[pair] ** 2, weights=masses[pair])
-            )
+            variance = np.average(scales[pair] ** 2, weights=masses[pair])
+            scales[pair] = math.sqrt(variance)
             masses[pair], alive[pair[1]] = masses[pair].sum(), False
         return self._with_atoms(packed, masses[alive], scales[alive])
 
@@ -143,10 +141,7 @@ class Problem:
         grid, slopes = _subdivided(grid, slopes, bends)
         rising = np.concatenate([[True], slopes > 0, [False]])
         after = np.flatnonzero(rising[:-1] & ~rising[1:])
-        low, high = (
-            grid[np.maximum(after - 1, 0)],
-            grid[np.minimum(after, grid.size - 1)],
-        )
+        low, high = grid.take([after - 1, after], mode="clip")
 
         position, slack = 0.5 * (low + high), grid[1]
         for _ in range(3):

@@ -64,9 +64,8 @@ def _climb(view: Tally, starts: Floats, step: float) -> tuple[Floats, Floats]:
     points = view.points
     spread = points[-1 - points.size // 4] - points[points.size // 4]
     # A point mass of over four fifths would take the scale to zero.
-    floor = max(
-        0.5 * step, 1e-9 * spread, 0.5 * view.smallest_gap * (not view.is_binned)
-    )
+    gap = 0 if view.is_binned else view.smallest_gap
+    floor = max(0.5 * step, 0.5 * gap, 1e-9 * spread)
     scales = np.full_like(starts[:, :1], 0.5 * spread / starts.shape[2])
     ends, loglikes = student_em(
         points, view.counts, np.concatenate([starts, scales], axis=1), floor, _STEPS
