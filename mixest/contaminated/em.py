@@ -116,7 +116,7 @@ class Problem:
         # A long step can pass a maximum and end at a lower one.
         return fit if fit.loglike > best.loglike + 1e-3 else best
 
-    def center_profile(self, fit: Fit, size: int = _GRID_POINTS) -> list[Fit]:
+    def center_profile(self, fit: Fit, size: int) -> list[Fit]:
         """Rough fits across the middle of the background, and on past a rising end."""
         rough = replace(self, tol=max(self.tol, ROUGH))
         law = self.law.part(fit.view.points, fit.law)
@@ -139,7 +139,7 @@ class Problem:
 
     def center_maxima(self, fit: Fit) -> list[Fit]:
         """Climb from every peak of the profile that could rival the highest."""
-        fits = self.center_profile(fit)
+        fits = self.center_profile(fit, _GRID_POINTS)
         heights = np.array([-np.inf, *(fit.loglike for fit in fits), -np.inf])
         inner = heights[1:-1]
         peaks = (inner >= heights[:-2]) & (inner > heights[2:])

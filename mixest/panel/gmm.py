@@ -141,7 +141,7 @@ def solve(weighting: Weighting, moment: Moment, start: Floats) -> Solution:
     if len(whitener) > params.size:
         params = _minimize(mean, whitener, params)
     residuals = whitener @ mean(params)
-    jacobian = _jacobian(lambda p: whitener @ mean(p), params)
+    jacobian = _jacobian(lambda p: whitener @ mean(p), params, _SPAN)
     sizes = np.linalg.norm(jacobian, axis=0)
     if not sizes.all() or np.linalg.matrix_rank(jacobian / sizes, 1e-8) < params.size:
         raise ValueError(
@@ -203,7 +203,7 @@ def _minimize(
 
 
 def _jacobian(
-    residuals: Callable[[Floats], Floats], params: Floats, span: float = _SPAN
+    residuals: Callable[[Floats], Floats], params: Floats, span: float
 ) -> Floats:
     with np.errstate(all="ignore"):  # a trial step may leave the moment's domain
         return np.column_stack(
