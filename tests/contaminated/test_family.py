@@ -81,6 +81,7 @@ def test_a_change_of_units_changes_nothing_else():
     assert_allclose(restored, base.params, atol=1e-5)
 
 
+@pytest.mark.pins("contaminated.fit._LEANER", 0.25)
 def test_of_two_equal_explanations_the_larger_weight_is_reported():
     """.8 N(0, 1) + .2 N(3, 1) is also .6 N(0, 1) plus a law symmetric about 1.5."""
     for seed in range(10):

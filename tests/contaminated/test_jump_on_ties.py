@@ -72,6 +72,7 @@ def test_scores_that_were_moved_up_to_a_pass_mark(at):
 
 
 @pytest.mark.parametrize("seed", range(10))
+@pytest.mark.pins("contaminated.jump._HEAP_RATIO", 100)
 def test_a_heap_of_vote_shares_at_the_cut_is_named(seed):
     rng = np.random.default_rng(seed)
     voters = rng.integers(20, 200, 5000)
@@ -81,6 +82,7 @@ def test_a_heap_of_vote_shares_at_the_cut_is_named(seed):
         ParetoMixture(shares).test_jump(0.5, reps=19, rng=0)
 
 
+@pytest.mark.pins("contaminated.jump._HEAP_RATIO", 1)
 def test_ages_that_heap_on_fives_are_not_silently_a_jump():
     rng = np.random.default_rng(0)
     age = scores(rng)

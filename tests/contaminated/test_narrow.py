@@ -86,6 +86,7 @@ def test_a_law_that_is_rejected_is_not_said_to_fit():
     assert has_note(results, "alone does not fit")
 
 
+@pytest.mark.pins("contaminated.excess._LEVEL", 1)
 def test_the_scan_holds_its_level_and_places_a_cluster():
     rng, law = np.random.default_rng(0), ScipyLaw(stats.uniform, (), 0, 1)
     nulls = (Tally.of_sorted(np.sort(rng.random(1000))) for _ in range(300))

@@ -200,6 +200,8 @@ def test_fit_repeats_and_pickles():
     pd.testing.assert_frame_equal(copy.conf_int(0.1), results.conf_int(0.1))
 
 
+@pytest.mark.pins("contaminated.search._BEHIND", 0.1)
+@pytest.mark.pins("contaminated.search._MAX_RIVALS", 1)
 def test_data_with_no_jump_raise_doubts():
     with pytest.warns(EstimationWarning) as caught:
         mixest.ParetoMixture(np.random.default_rng(0).normal(1, 1, 400)).fit()
@@ -212,6 +214,7 @@ def test_a_clear_fit_raises_none():
     assert mixest.ParetoMixture(bunched(800)).fit(cov_type="none").notes == []
 
 
+@pytest.mark.pins("contaminated.notes._CLEAR_JUMP", (1.2, 2))
 def test_skewness_alone_gives_a_weight_but_no_jump():
     fits = [fit(x) for x in np.random.default_rng(0).lognormal(0, 0.7, (20, 1000))]
     assert min(results.weights[0] for results in fits) > 0.1
@@ -226,6 +229,7 @@ def test_the_note_on_the_jump_is_free_of_units(monkeypatch):
     assert len({len(fit(unit * x).notes) for unit in np.geomspace(0.1, 100, 8)}) == 1
 
 
+@pytest.mark.pins("contaminated.pareto.MAX_SHAPE", 15, 150)
 def test_shape_at_its_cap_has_no_error():
     results = fit(np.append(np.random.default_rng(0).normal(1, 1, 300), [1.5] * 40))
     assert results.params["shape"] == 50

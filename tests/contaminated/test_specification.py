@@ -49,6 +49,7 @@ def reloaded(results, folder):
     return mixest.load(folder / "fit.json")
 
 
+@pytest.mark.pins("contaminated.ranges._TRIALS", (2.0,), (2.0, 3.0, 0.5))
 def test_boundaries_are_those_that_scipy_records():
     for name in dict(distcont):
         family = getattr(stats, name)

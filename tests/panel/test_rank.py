@@ -174,6 +174,7 @@ def test_an_outcome_that_never_changes_is_reported():
     assert any("measurements vary" in note for note in fit(y, 2).notes)
 
 
+@pytest.mark.pins("panel.notes._SIGNIFICANT_Z", 10)
 def test_serial_correlation_and_period_effects_are_reported():
     noise = np.random.default_rng(0).normal(size=(1000, 6))
     levels = np.repeat([0, 3], 500)[:, None]

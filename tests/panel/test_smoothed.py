@@ -11,6 +11,7 @@ from tests.panel.helpers import LAWS, TRUTH, experiment_1, fit, with_holes
 Y = experiment_1(400)
 
 
+@pytest.mark.pins("panel.smoothed._CLEARANCE", 2)
 def test_fit_is_the_limit_of_the_dense_iteration(vector_path):
     results = fit(Y, 3, "smoothed")
     scores = stats.norm.ppf((stats.rankdata(Y).reshape(Y.shape) - 0.5) / Y.size)

@@ -222,6 +222,7 @@ def test_an_outcome_with_many_zeros(method):
     assert results.plot_diagnostics().axes[0].get_ylabel() == "Distribution function"
 
 
+@pytest.mark.pins("panel.pooled._NODES_PER_BANDWIDTH", 2)
 def test_a_density_is_right_up_to_a_sharp_edge():
     rng = np.random.default_rng(0)
     y = rng.gamma(np.where(rng.random((20_000, 1)) < 0.4, 4, 1), size=(20_000, 4))

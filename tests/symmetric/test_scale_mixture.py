@@ -27,6 +27,7 @@ SAMPLES = {
 every_sample = pytest.mark.parametrize(("x", "k"), SAMPLES.values(), ids=SAMPLES)
 
 
+@pytest.mark.pins("symmetric.cnm._CLOSE", 0)
 def test_elbow(vector_path):
     results = SymmetricMixture(ELBOW).fit()
     assert_allclose(results.params, [0.561, 12.463, 14.563], atol=5e-4)
