@@ -211,6 +211,14 @@ def test_a_neighbouring_datum_is_not_named_as_a_rival():
     assert not says(fit(bunched(100, seed=4), cov_type="none"), "weakly determined")
 
 
+@pins("contaminated.family._STRETCHES", ((0, 1), (0, 0.5), (0.5, 1), (0.25, 0.75)))
+def test_a_free_law_is_found_in_the_lowest_fifth_of_the_data():
+    humps = [evenly(stats.laplace(at, 0.5), 250) for at in (7, 9)]
+    x = np.concatenate([evenly(NORMAL, 100), *humps])
+    results = fit_law(x, stats.norm, {"scale": 1})
+    assert results.params[["loc", "center"]].tolist() == pytest.approx([0, 8], abs=0.1)
+
+
 @pins("contaminated.family._LEAST_HELD", 0.3)
 def test_a_free_law_is_not_spent_on_one_or_two_values():
     results = fit_law(np.random.default_rng(22).standard_t(3, 40), stats.norm)
