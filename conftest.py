@@ -84,6 +84,9 @@ def pytest_collection_modifyitems(items):
     for item in items:
         if item.nodeid.startswith(("r_bridge/", "docs/r.md")):
             item.add_marker("r")
+        case_marks = item.callspec.marks if hasattr(item, "callspec") else []
+        if any(mark.name == "pins" for mark in case_marks):
+            raise pytest.UsageError(f"{item.nodeid}: pins marks a test, not one case.")
         for mark in item.iter_markers("pins"):
             # A misspelt constant would otherwise count as a failure that was wanted.
             pkgutil.resolve_name(f"mixest.{mark.args[0]}")

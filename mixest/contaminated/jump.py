@@ -89,9 +89,7 @@ def test_jump(
         raise ValueError(
             f"A jump cannot be seen in fewer than {LEAST_NOBS} observations."
         )
-    cut = None
-    if at is not None:
-        cut = between_cells(sample, (at - sample.center) / sample.scale)
+    cut = None if at is None else between_cells(sample, sample.in_standard_units(at))
     if (jump := strongest_jump(sample, cut, _abrupt_ends(sample, cut))) is None:
         raise ValueError(
             f"The data are rounded to {sample.steps_in_words}, or tied, too "

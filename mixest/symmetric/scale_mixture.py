@@ -12,7 +12,7 @@ import numpy as np
 
 from mixest._typing import Floats
 from mixest.symmetric.cnm import Climb, Problem, pack
-from mixest.symmetric.fit import SymmetricFit
+from mixest.symmetric.fit import SymmetricFit, parameters
 from mixest.symmetric.pilot import Pilot, location_starts
 from mixest.univariate.binning import evenly_binned
 from mixest.univariate.information import likelihood_covariance
@@ -144,14 +144,17 @@ def packed_fit(fit: SymmetricFit) -> Floats:
 
 
 def covariance(problem: Problem, fit: SymmetricFit, cov_type: str) -> Floats:
-    """Of the free weights and the locations, with Q's atoms free unless floored."""
+    """Of ``params``, with Q's atoms free unless floored."""
     packed, k = packed_fit(fit), problem.k
-    size = packed.shape[1]
-    basis = np.eye(3 * size)
-    wanted = [*range(k - 1), *range(size, size + k)]
-    basis[k - 1, : k - 1] = basis[size - 1, k : size - 1] = -1
+    size, described = packed.shape[1], parameters(k)
+    basis, rows = np.eye(3 * size), np.r_[:k, size : size + k]
+    masses = basis[:, k : size - 1] - basis[:, [size - 1]]
     loose = 2 * size + k + np.flatnonzero(fit.common[2] > problem.min_scale)
-    directions = basis[:, [*wanted, *range(k, size - 1), *loose]]
+    moves = basis[:, rows] @ described.directions()
+    directions, wanted = (
+        np.hstack([moves, masses, basis[:, loose]]),
+        described.reduce(rows),
+    )
     cov = likelihood_covariance(
         problem.likelihood(packed), packed, problem.view.nobs, cov_type, directions
     )
