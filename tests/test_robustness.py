@@ -10,6 +10,8 @@ from tests.helpers import separated
 RARE = {
     "an error overflows": (905, "normal", "outliers"),
     "a start has no likelihood": (5956, "normal", "many scales"),
+    "the only positive cell reaches below zero": (1178, "pareto", "few values"),
+    "half a step below the threshold is negative": (6293, "pareto", "few values"),
 }
 
 

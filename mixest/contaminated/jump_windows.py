@@ -66,7 +66,7 @@ def strongest_jump(
     """
     if sample.nobs < LEAST_NOBS:
         return None
-    tally, axis = _unrounded(sample), _Axis.of(sample)
+    tally, axis = _unrounded(sample), _Axis.of(sample, cut)
     if axis.in_logs:
         tally = Tally.of_sorted(axis.forward(tally.points), np.array(tally.counts))
     sizes = _window_sizes(tally.nobs)
@@ -179,10 +179,10 @@ class _Axis:
     in_logs: bool
 
     @classmethod
-    def of(cls, sample: Sample) -> "_Axis":
+    def of(cls, sample: Sample, cut: float | None) -> "_Axis":
         origin = -sample.center / sample.scale
         low, _ = sample.rounding.cells(sample.tally.points[:1])
-        return cls(origin, bool(low[0] > origin))
+        return cls(origin, bool(low[0] > origin and (cut is None or cut > origin)))
 
     def forward(self, points: Any) -> Any:
         return np.log1p(points / -self.origin) if self.in_logs else points

@@ -44,12 +44,12 @@ class ParetoLaw(Contaminant):
         self.given = None if threshold is None else self._standard(threshold)
         self.fixed_names = frozenset(() if threshold is None else ["threshold"])
 
-        points, counts = sample.tally.points, sample.tally.counts
         if self.given is not None and self.given - self.origin < 1e-100:
             raise ValueError(
                 f"threshold is {threshold:g}, too small to tell from zero in data of "
                 "this size; check its units."
             )
+        points, counts = sample.tally.points, sample.tally.counts
         above = points > self.origin if self.given is None else points >= self.given
         if (count := counts[above].sum()) < LEAST_ABOVE:
             values = plural(count, "positive value" if threshold is None else "value")
@@ -90,6 +90,12 @@ class ParetoLaw(Contaminant):
         if self.given is not None:
             return self._starts_at([self.given], tally, floor)
         view = binned(tally, _VIEW_SIZE)
+        if not self.can_fit(tally, (self.origin,)):
+            raise ValueError(
+                f"Fewer than {LEAST_ABOVE} values of endog are surely positive, since "
+                "the others may have been rounded up from below zero. Give the "
+                "threshold, or use ContaminatedMixture with another law."
+            )
         return self._starts_at(candidates(view, self.origin), view, floor)
 
     def _starts_at(self, cuts: list[float], tally: Tally, floor: float) -> list[Start]:
