@@ -16,7 +16,7 @@ LEAST_SHARD = 2**15
 cdef class SumOverPoints(Objective):
     """A subclass's `add_up` sets `value`, and `size` other sums in `totals`.
 
-    A large sample is cut into `parts`, which threads can add up at once. Each is a
+    A large sample is cut into `parts`, which threads can add up at once. Each is an
     objective of the same class, made with the same `arguments`.
     """
 

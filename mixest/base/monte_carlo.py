@@ -77,7 +77,7 @@ class MonteCarloResults:
             for name, row in self.table.iterrows()
         ]
         header = ["", "truth", "bias", "", "RMSE", "", "coverage", ""]
-        title = f"Monte Carlo Study, {plural(len(self.estimates), 'BootstrapSpec')}"
+        title = f"Monte Carlo Study, {plural(len(self.estimates), 'Replication')}"
         return MixtureSummary(title, [Table(rows, "lrrrrrrr", header)], self.notes)
 
     def __repr__(self) -> str:

@@ -44,6 +44,7 @@ def test_truth_by_name_and_doubts_are_counted_not_raised():
     assert_allclose(study.estimates, everything.estimates[truth.index])
     assert "Kept 8 fits that raised a warning." in study.notes
     assert study.n_warned == 8
+    assert f"Study, {len(everything.estimates)} Replications" in str(everything)
     assert max(map(len, str(everything.summary()).splitlines())) <= 80
 
 
