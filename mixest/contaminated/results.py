@@ -68,8 +68,8 @@ class ContaminatedMixtureResults(UnivariateResults):
         # On the values as given: one on the threshold must not be rounded below it.
         values, counts = self.model.endog, self.model.freq_weights
         if counts is None:
-            return float(self._log_densities(values).sum())
-        return float(counts[counts > 0] @ self._log_densities(values[counts > 0]))
+            return float(self.dist.logpdf(values).sum())
+        return float(counts[counts > 0] @ self.dist.logpdf(values[counts > 0]))
 
     def _log_joint(self, data: Floats) -> Floats:
         """Beyond the data a kernel estimate falls faster than any plausible law.
