@@ -38,3 +38,12 @@ def fit(x, k=2, method="mle", *, constraint=None, freq_weights=None, **options):
     model = mixest.NormalMixture(x, k, constraint=constraint, freq_weights=freq_weights)
     with doubts_ignored():
         return model.fit(method, **options)
+
+
+def says(results, words):
+    return any(words in note for note in results.notes)
+
+
+def evenly(law, size, *arguments):
+    """Evenly spaced quantiles: a sample with no chance in it."""
+    return law.ppf((np.arange(size) + 0.5) / size, *arguments)

@@ -7,7 +7,7 @@ from scipy import stats
 from mixest import ContaminatedMixture, ParetoMixture
 from tests import twins
 from tests.contaminated.helpers import bunched, fit, z_scores
-from tests.helpers import doubts_ignored
+from tests.helpers import doubts_ignored, evenly, says
 
 pins = pytest.mark.pins
 NORMAL = stats.norm()
@@ -16,15 +16,6 @@ NORMAL = stats.norm()
 def fit_law(x, law=NORMAL, fixed=None, **options):
     with doubts_ignored():
         return ContaminatedMixture(x, law, fixed=fixed).fit(cov_type="none", **options)
-
-
-def says(results, words):
-    return any(words in note for note in results.notes)
-
-
-def evenly(law, size):
-    """A sample without noise."""
-    return law.ppf((np.arange(size) + 0.5) / size)
 
 
 def faintly_bunched(seed):

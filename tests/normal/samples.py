@@ -3,12 +3,11 @@
 import numpy as np
 from scipy import stats
 
-from tests.helpers import draw
+from tests.helpers import draw, evenly
 
 
 def ideal(size, law=stats.norm, *arguments):
-    """Evenly spaced quantiles: a sample with no chance in it."""
-    return law.ppf((np.arange(size) + 0.5) / size, *arguments)
+    return evenly(law, size, *arguments)
 
 
 def cluster(size, mean, sd):

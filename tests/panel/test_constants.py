@@ -8,14 +8,11 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 from mixest import PanelMixture
+from tests.helpers import says
 from tests.panel.helpers import experiment_1, fit
 
 pins = pytest.mark.pins
 FLAT = {"support": (-1, 1)}
-
-
-def says(results, words):
-    return any(words in note for note in results.notes)
 
 
 @pins("panel.notes._LEVEL", 0.015, 0.15)

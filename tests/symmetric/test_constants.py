@@ -8,19 +8,10 @@ import pytest
 from scipy import stats
 
 from tests import twins
-from tests.helpers import doubts_ignored
+from tests.helpers import doubts_ignored, evenly, says
 from tests.symmetric.helpers import fit, student
 
 pins = pytest.mark.pins
-
-
-def says(results, words):
-    return any(words in note for note in results.notes)
-
-
-def evenly(law, size):
-    """A sample without noise."""
-    return law.ppf((np.arange(size) + 0.5) / size)
 
 
 def scattered(seed):
