@@ -48,9 +48,8 @@ class LawSpecification:
 
 
 def check_component(component: Any, fixed: Any) -> LawSpecification:
-    if isinstance(
-        component, LawSpecification
-    ):  # of a stored fit, which must always open
+    # That of a stored fit, which must always open.
+    if isinstance(component, LawSpecification):
         return component
     spec = specification_of(component, fixed)
     if not has_unit_mass(spec.family, spec.fixed):

@@ -151,10 +151,8 @@ def covariance(problem: Problem, fit: SymmetricFit, cov_type: str) -> Floats:
     masses = basis[:, k : size - 1] - basis[:, [size - 1]]
     loose = 2 * size + k + np.flatnonzero(fit.common[2] > problem.min_scale)
     moves = basis[:, rows] @ described.directions()
-    directions, wanted = (
-        np.hstack([moves, masses, basis[:, loose]]),
-        described.reduce(rows),
-    )
+    directions = np.hstack([moves, masses, basis[:, loose]])
+    wanted = described.reduce(rows)
     cov = likelihood_covariance(
         problem.likelihood(packed), packed, problem.view.nobs, cov_type, directions
     )

@@ -31,10 +31,9 @@ class BootstrapSpec:
     """All that a family supplies, in the standard units of `sample`.
 
     `law` is what to simulate, before rounding, and `fitted` is the fit itself as a
-    block of one. `limit` is the limit statistic of a fit by
-    moments. `likelihood_ratio` compares k with k + 1 components, where that applies.
-    `notes` go to a test of fit. `edge_shifts` place the edges of unequal brackets, if
-    those were estimated.
+    block of one. `limit` is the limit statistic of a fit by moments. `likelihood_ratio`
+    compares k with k + 1 components, where that applies. `notes` go to a test of fit.
+    `edge_shifts` place the edges of unequal brackets, if those were estimated.
     """
 
     sample: Sample

@@ -104,10 +104,8 @@ def _is_spike(results: NormalMixtureResults, run: Run) -> bool:
         )
     except ValueError:  # a weight or a variance has vanished
         return True
-    penalty, is_under_floor = (
-        other._estimate.degeneracy_penalty,
-        other.llf < run["objective"][0] - 0.01,
-    )
+    penalty = other._estimate.degeneracy_penalty
+    is_under_floor = other.llf < run["objective"][0] - 0.01
     is_no_better = (
         other.llf - penalty < results.llf - estimate.degeneracy_penalty + LOGLIKE
     )
