@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
+from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -39,7 +40,7 @@ def threads(n_jobs: Any) -> Iterator[None]:
         from joblib import effective_n_jobs
 
         count = effective_n_jobs(count)
-    pool = ThreadPoolExecutor(count, "mixest") if count > 1 else None
+    pool = ThreadPoolExecutor(count - 1, "mixest") if count > 1 else None
     token = _pool.set(pool)
     try:
         yield
@@ -64,12 +65,17 @@ def in_threads(
     # Each call keeps NumPy's error state, but cannot wait on its own pool.
     context = copy_context()
     context.run(_pool.set, None)
-    return list(pool.map(lambda item: context.copy().run(function, item), items))
+    calls = [partial(context.copy().run, function, item) for item in items]
+    futures = [pool.submit(call) for call in calls]
+    # This thread works from the far end, which is quicker than waking one more.
+    own = {i: calls[i]() for i in reversed(range(len(calls))) if futures[i].cancel()}
+    return [own[i] if i in own else each.result() for i, each in enumerate(futures)]
 
 
 def shards(size: int, least: int) -> list[slice]:
     """Even parts of range(size): a few, and of at least `least` items if possible."""
     count = min(max(size // least, 1), _MAX_SHARDS)
+    count = 1 << (count.bit_length() - 1)  # three parts would leave a core idle
     ends = [size * i // count for i in range(count + 1)]
     return [slice(start, stop) for start, stop in pairwise(ends)]
 
