@@ -181,8 +181,12 @@ cdef class Likelihood:
         # An odd number of cache lines, so that rows do not compete for one set.
         self.stride = padded(self.capacity) | 8
         height = 2 + 2 * self.p + self.q + SPARE + k * (TERMS + 5) + n_sums
-        cdef double[::1] memory = np.zeros(height * self.stride + 8)
-        self.memory = memory
+        # Small arrays of their own would share cache lines with another thread's.
+        cdef Py_ssize_t n_totals = (self.size + 2) * self.size
+        self.memory = np.zeros(8 + n_totals + height * self.stride + 16)
+        totals = self.memory[8:8 + n_totals].reshape(-1, self.size)
+        self.gradient, self.metric, self.hessian = totals[0], totals[1], totals[2:]
+        cdef double[::1] memory = self.memory[8 + n_totals:]
         self.ones = aligned(&memory[0])
         self.count = self.ones + self.stride
         self.x = self.count + self.stride
@@ -199,8 +203,6 @@ cdef class Likelihood:
         fill(self.ones, self.stride, 1)
         if not self.has_mixing:
             self.z = self.ones
-        self.gradient, self.metric = np.empty(self.size), np.empty(self.size)
-        self.hessian = np.empty((self.size, self.size))
 
     def derivatives(self, const double[:, ::1] theta, labels=None):
         """The value, the gradient, the Hessian and the metric.
