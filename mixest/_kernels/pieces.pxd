@@ -9,7 +9,7 @@ cdef struct Key:
 cdef struct Piece:
     Key key
     Py_ssize_t era, visits
-    bint is_smooth
+    bint is_fitted, is_smooth
     double[20][10] coefs
 
 
@@ -19,7 +19,8 @@ cdef class Pieces(Intervals):
 
     cdef void forget(self) noexcept nogil
     cdef void interpolate(
-        self, double eta, double trials, double low, double high, double* out
+        self, double eta, double trials, double low, double high, double ahead,
+        double* out,
     ) noexcept nogil
     cdef double _half_width(self, double end) noexcept nogil
     cdef Piece* _visit(self, Key* key) noexcept nogil

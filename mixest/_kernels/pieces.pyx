@@ -57,9 +57,10 @@ cdef class Pieces(Intervals):
         self.era += 1
 
     cdef void interpolate(
-        self, double eta, double trials, double low, double high, double* out
+        self, double eta, double trials, double low, double high, double ahead,
+        double* out,
     ) noexcept nogil:
-        """As `terms`."""
+        """As `terms`. `ahead` is the rows still to come, for each one that is past."""
         if self.family in (NORMAL, WEIBULL, EXPONENTIAL):  # closed forms are as quick
             self.terms(eta, trials, low, high, out)
             return
@@ -71,8 +72,9 @@ cdef class Pieces(Intervals):
             low, high, trials, place, self.family, self.unit, self.width, self.excess
         )
         cdef Piece* piece = self._visit(&key)
-        if piece != NULL and piece.visits == VISITS:
-            self._fit(piece, half)
+        if piece != NULL and not piece.is_fitted:
+            if piece.visits >= VISITS and piece.visits * ahead > ORDER:
+                self._fit(piece, half)
         if piece != NULL and piece.is_smooth:
             _sum_series(piece, eta / half - 2 * place - 1, out)
         else:
@@ -107,7 +109,7 @@ cdef class Pieces(Intervals):
             piece = self.pieces + ((mixed >> (64 - SLOT_BITS)) ^ i)
             if piece.era != self.era:
                 piece.key, piece.era = key[0], self.era
-                piece.visits, piece.is_smooth = 0, False
+                piece.visits, piece.is_fitted, piece.is_smooth = 0, False, False
             if not memcmp(&piece.key, key, sizeof(Key)):
                 piece.visits += 1
                 return piece
@@ -126,6 +128,7 @@ cdef class Pieces(Intervals):
                 weight = (2.0 if m else 1.0) / ORDER * COSINES[m][i]
                 for j in range(TERMS):
                     piece.coefs[m][j] += weight * found[j]
+        piece.is_fitted = True
         piece.is_smooth = (
             fabs(piece.coefs[ORDER - 1][VALUE]) + fabs(piece.coefs[ORDER - 2][VALUE])
             < CONVERGED

@@ -515,7 +515,9 @@ cdef class Likelihood:
         cdef const double* upper = law.upper + self.row
         cdef double* terms = self._term(c, VALUE)
         cdef double[TERMS] found
-        cdef double trials = 0
+        cdef double trials = 0, ahead, start = self.first, end = self.last
+        if self.has_groups:
+            start, end = self.ends[self.first], self.ends[self.last]
         cdef Py_ssize_t i, j, last = -1
         self.intervals.choose(law.family, law.n_own, own, law.unit)
         for i in range(self.n_rows):
@@ -528,7 +530,10 @@ cdef class Likelihood:
                 eta[i] == eta[last] and lower[i] == lower[last]
                 and upper[i] == upper[last]
             ):
-                self.intervals.interpolate(eta[i], trials, lower[i], upper[i], found)
+                ahead = (end - self.row - i) / (self.row + i + 1 - start)
+                self.intervals.interpolate(
+                    eta[i], trials, lower[i], upper[i], ahead, found
+                )
             last = i
             for j in range(second(law.n_own, law.n_own) + 1):
                 terms[j * self.stride + i] = found[j]
