@@ -227,6 +227,16 @@ FAMILY(beta_terms) {
         beta_rows(rows, eta, 1, y, other, own, terms, stride);
 }
 
+/* From logits in y, what a beta's loop takes. */
+INLINE void log_logistics_loop(ptrdiff_t size, double *restrict y, double *restrict other) {
+    const ptrdiff_t rows = size & -8;
+    FOR_EACH_ROW {
+        const double logit = y[i], rest = vector_log1p(vector_exp(-fabs(logit)));
+        y[i] = lesser(logit, 0) - rest, other[i] = lesser(-logit, 0) - rest;
+    }
+}
+DISPATCH(log_logistics, (ptrdiff_t size, double *y, double *other), (size, y, other))
+
 /* y counts the successes, and `other` the failures. */
 FAMILY(binomial_terms) {
     FOR_EACH_ROW {

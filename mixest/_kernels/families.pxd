@@ -13,6 +13,8 @@ cdef extern from "families.h" nogil:
 
     Jet log_gamma(double x)
 
+    void log_logistics(int path, Py_ssize_t rows, double* y, double* other)
+
     void count_constants(
         int path, Py_ssize_t rows, const double* y, const double* other, double* out
     )

@@ -42,6 +42,7 @@ from .families cimport (
     count_constants,
     family_terms,
     log_gamma,
+    log_logistics,
     second,
 )
 from .rows cimport add_cross, add_moments, fill, padded, product
@@ -245,12 +246,8 @@ cdef class Intervals:
 
     cdef Mass _integrated(self, Py_ssize_t size) noexcept nogil:
         """Over the nodes, whose weights have these `logs`."""
-        cdef Py_ssize_t i
-        cdef double w
-        for i in range(size * (self.family == BETA)):
-            w = self.nodes[i]
-            self.nodes[i] = min(w, 0) - log1p(exp(-fabs(w)))
-            self.others[i] = self.nodes[i] - w
+        if self.family == BETA:
+            log_logistics(path(), size, self.nodes, self.others)
         fill(self.etas, size, self.eta)
         return self._moments(size, self.family, self.unit)
 
