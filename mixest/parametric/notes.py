@@ -147,6 +147,8 @@ def _on_categories(
 def _in_category(rows: Rows, j: int) -> Flags | None:
     """Which units have a 1 in that column; None unless it is a dummy between units."""
     values = rows.exog.values[j]
+    if not 0 < rows.mean_regressors[j] < 1:  # as the constant's is not
+        return None
     if not all(np.isin(some, (0, 1)).all() for some in (values[:100], values)):
         return None
     units = values > 0 if rows.groups is None else np.bincount(rows.units, values) > 0
