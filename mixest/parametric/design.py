@@ -102,7 +102,7 @@ class Design:
     def recounted(self, counts: Floats) -> Self:
         return replace(self, counts=counts)
 
-    def take(self, units: Indices, counts: Floats) -> "Design":
+    def take(self, units: Indices, counts: Floats | None) -> "Design":
         rows, ends = units, None
         if self.ends is not None:
             sizes = np.diff(self.ends)[units]

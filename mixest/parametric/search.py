@@ -44,6 +44,9 @@ class Samples(Protocol):
 
     def __iter__(self) -> Iterator[Design]: ...
 
+    def largest(self, in_order: bool) -> Design | None:
+        """Any that follows those, and is dear to put in order."""
+
     def whole(self) -> Design:
         """One whose likelihood is as good as the data's own."""
 
@@ -82,10 +85,12 @@ def search(
 
     subsamples = samples()
     stage, guide, ties, fewer = None, None, subsamples.ties, {}
+    merged = replace(ties, repeats=1.0)
     for sample in subsamples:
-        stage = _Stage(
-            problem.on(sample), replace(ties, repeats=1.0), maxiter, restricted, stage
-        )
+        stage = _Stage(problem.on(sample), merged, maxiter, restricted, stage)
+    # Only seeded starts depend on the order of the units.
+    if stage and (largest := subsamples.largest(in_order=not stage.is_decided)):
+        stage = _Stage(problem.on(largest), merged, maxiter, restricted, stage)
     if stage is None or not stage.is_decided:
         stage = _Stage(problem.on(subsamples.whole()), ties, maxiter, restricted, stage)
         leaders = stage.pool.maxima[:1]

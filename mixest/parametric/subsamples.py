@@ -11,6 +11,7 @@ teeth of a fine comb.
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cached_property, reduce
 
 import numpy as np
@@ -43,70 +44,96 @@ class Subsamples:
         self._first = max(
             rows * design.n_units // design.n_rows, _UNITS_EACH * n_params
         )
-        self._design = design
-        self._keys, self._importance = _keys_and_importance(design)
-        self._counts = np.broadcast_to(
-            1.0 if design.counts is None else design.counts, design.n_units
-        )
+        self._all = _Keyed(design, *_keys_and_importance(design))
         is_large = _GROWTH * self._first < _MOST * design.n_units
-        self._combed = self._comb() if is_large else None
-        self._order, self._times = self._distinct(self._combed)
+        self._thinned = self._all.combed() if is_large else self._all
 
     @cached_property
     def ties(self) -> Ties:
-        step = max(self._order.size // (2 * _ROWS), 1)
-        some = self._design.take(self._order[::step], self._times[::step].copy())
-        return Ties.of(some, self._times)
+        order, times = self._thinned.distinct
+        step = max(order.size // (2 * _ROWS), 1)
+        some = self._thinned.design.take(order[::step], times[::step].copy())
+        return Ties.of(some, times)
 
     def __iter__(self) -> Iterator[Design]:
         """With the units in the order of their keys, and copies merged."""
-        size, order = self._first, self._order
+        size, (order, weights) = self._first, self._thinned.distinct
         if size >= _MOST * order.size:
             return
-        importance, weights = self._importance[order], self._times
-        if self._combed is not None:
-            weights = weights / np.minimum(_COMBED * importance, 1)
+        importance = self._thinned.importance[order]
+        if self._thinned is not self._all:
+            weights = weights / _chances(importance)
         reach = np.cumsum(weights * importance)
         while size < _MOST * order.size:
             taken = reach.searchsorted((np.arange(size) + 0.5) * (reach[-1] / size))
             taken, times = np.unique(taken, return_counts=True)
             yield self._weighted(order[taken], times / importance[taken], size)
             size *= _GROWTH
-        if self._combed is not None:
-            yield self._weighted(order, weights, order.size)
+
+    def largest(self, in_order: bool) -> Design | None:
+        """All that the comb took."""
+        if (thinned := self._thinned) is self._all:
+            return None
+        order, times = thinned.distinct
+        if in_order:
+            weights = times / _chances(thinned.importance[order])
+            return self._weighted(order, weights, order.size)
+        weights = thinned.counts / _chances(thinned.importance)
+        return thinned.design.recounted(weights * (order.size / weights.sum()))
 
     def whole(self) -> Design:
         """All the units, in that form."""
-        order, times = self._order, self._times
-        if self._combed is not None:
-            order, times = self._distinct(None)
-        return self._design.take(order, times.copy())
+        order, times = self._all.distinct
+        return self._all.design.take(order, times.copy())
 
     def _weighted(self, units: Indices, weights: Floats, total: int) -> Design:
-        return self._design.take(units, weights * (total / weights.sum()))
+        return self._thinned.design.take(units, weights * (total / weights.sum()))
 
-    def _comb(self) -> Indices | None:
-        """None if there are heaps of copies, since it takes all of a heap or none."""
-        bits = self._keys.size.bit_length() - _CELL_BITS
+
+@dataclass(frozen=True, eq=False)
+class _Keyed:
+    """A design, with each unit's key and importance."""
+
+    design: Design
+    keys: Floats
+    importance: Floats
+
+    @property
+    def counts(self) -> Floats:
+        counts = self.design.counts
+        return np.broadcast_to(1.0, self.keys.size) if counts is None else counts
+
+    def combed(self) -> "_Keyed":
+        """Itself if there are heaps of copies, since a comb takes a heap whole."""
+        bits = self.keys.size.bit_length() - _CELL_BITS
         units, phases = comb(
-            self._keys, self._importance, self._counts, _TEETH, _COMBED, bits
+            self.keys, self.importance, self.counts, _TEETH, _COMBED, bits
         )
-        return units if phases.max() < 2 * phases.mean() else None
+        if phases.max() >= 2 * phases.mean():
+            return self
+        counts = None if self.design.counts is None else self.counts[units]
+        return _Keyed(
+            self.design.take(units, counts), self.keys[units], self.importance[units]
+        )
 
-    def _distinct(self, units: Indices | None) -> tuple[Indices, Floats]:
-        """Among these or all, in the order of their keys, with the count of each."""
-        design, counts = self._design, self._counts
-        order, ties = _sorted(self._keys if units is None else self._keys[units])
-        order = order if units is None else units[order]
-        counts = counts[: order.size] if design.counts is None else counts[order]
+    @cached_property
+    def distinct(self) -> tuple[Indices, Floats]:
+        """Those units, in the order of their keys, with the count of each."""
+        design, (order, ties) = self.design, _sorted(self.keys)
+        counts = self.counts if design.counts is None else design.counts[order]
         # Copies agree in their keys, importance and outcomes, but for rounding.
-        ties = _agreeing(ties, self._importance, order, _SAME)
+        ties = _agreeing(ties, self.importance, order, _SAME)
         if not ties.size and design.counts is None:
             return order, counts
         ties = _agreeing(ties, design.by_unit(design.endog), order, 1e-14)
         firsts = np.delete(np.arange(order.size), ties + 1)
         counts = np.add.reduceat(counts, firsts)
         return order[firsts[counts > 0]], counts[counts > 0]
+
+
+def _chances(importance: Floats) -> Floats:
+    """Of being taken by the comb."""
+    return np.minimum(_COMBED * importance, 1)
 
 
 def _agreeing(ties: Indices, values: Floats, order: Indices, share: float) -> Indices:

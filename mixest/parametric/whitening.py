@@ -11,6 +11,7 @@ from typing import Any, Self
 import numpy as np
 
 from mixest._kernels.regressors import gram
+from mixest._threads import in_threads
 from mixest._typing import Floats, Indices
 from mixest.parametric.data import Regressors
 
@@ -62,7 +63,13 @@ class Whitened:
         return cls(transform @ values)
 
     def take(self, rows: Indices) -> Self:
-        return self.of(self.values.take(rows, 1), self.transform)
+        taken = np.empty((len(self), rows.size))
+        # With "clip", NumPy neither checks the rows nor buffers the output.
+        in_threads(
+            lambda j: self.values[j].take(rows, out=taken[j], mode="clip"),
+            range(len(self)),
+        )
+        return self.of(taken, self.transform)
 
     def __len__(self) -> int:
         return len(self.values)

@@ -114,6 +114,9 @@ class Bins:
         if (coarse := self._binned(_COARSE)) is not self._design:
             yield coarse
 
+    def largest(self, in_order: bool) -> None:
+        """The fine bins are already as good as the data."""
+
     def whole(self) -> Design:
         return self._binned(_FINE)
 
