@@ -11,7 +11,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from contextvars import ContextVar, copy_context
-from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -65,10 +64,13 @@ def in_threads(
     # Each call keeps NumPy's error state, but cannot wait on its own pool.
     context = copy_context()
     context.run(_pool.set, None)
-    calls = [partial(context.copy().run, function, item) for item in items]
-    futures = [pool.submit(call) for call in calls]
+
+    def call(i: int) -> Result:
+        return context.copy().run(function, items[i])
+
+    futures = [pool.submit(call, i) for i in range(len(items))]
     # This thread works from the far end, which is quicker than waking one more.
-    own = {i: calls[i]() for i in reversed(range(len(calls))) if futures[i].cancel()}
+    own = {i: call(i) for i in reversed(range(len(items))) if futures[i].cancel()}
     return [own[i] if i in own else each.result() for i, each in enumerate(futures)]
 
 
