@@ -65,6 +65,10 @@ class ProfiledResults(MixtureResults):
         is_pair = self.k_components == 2 and rows[0].is_weight
         return shares[:1] if is_pair else shares
 
+    def _second_probes(self) -> list[int]:
+        """The rows to look at if those leave a doubt."""
+        return []
+
     def conf_int(
         self, alpha: float = 0.05, *, method: str | None = None
     ) -> pd.DataFrame:
@@ -173,7 +177,9 @@ class ProfiledResults(MixtureResults):
             return Intervals.PROFILE
         if self.k_components == 1 or not self._profiles:
             return usual
-        is_quadratic = self._profiles.is_quadratic(self._probes())
+        is_quadratic = self._profiles.is_quadratic(
+            self._probes(), self._second_probes()
+        )
         return Intervals.WALD if is_quadratic else Intervals.PROFILE
 
     def _intervals(self, alpha: float, method: str) -> Floats:

@@ -20,8 +20,9 @@ from mixest.inference.profile import MARGIN, Axis, Likelihood, Point, Profile, S
 
 # The level at which the shape of the likelihood is judged, whatever is then asked for.
 _ALPHA = 0.05
-# How far the root of the deviance may be from 1.96, at an end of a Wald interval.
-_QUADRATIC = 0.2
+# How far the root of the deviance may be from 1.96, at an end of a Wald interval; and
+# how far before it raises a suspicion of the other parameters.
+_QUADRATIC, _SUSPECT = 0.2, 0.1
 # With evidence e for every component, the factor is 1 + _RAISE m / (_OFFSET + e),
 # where m is one less than the parameters of a component, and at least 1.
 _RAISE, _OFFSET = 9.0, 12.0
@@ -130,11 +131,19 @@ class Profiles:
         limit = self._point(alpha) * self._effect
         return [c for c, point in self._absent.items() if self._deviance(point) < limit]
 
-    def is_quadratic(self, rows: list[int]) -> bool:
-        """Whether there is one hill, and these rows' profiles end as Wald's do."""
+    def is_quadratic(self, rows: list[int], others: list[int]) -> bool:
+        """Whether there is one hill, and these rows' profiles end as Wald's do.
+
+        If they only just do, so must those of the `others`.
+        """
         if self._evidence < _ESTABLISHED or self._hills(self.threshold(0, _ALPHA)):
             return False
-        return all(abs(miss) < _QUADRATIC for row in rows for miss in self._misses(row))
+        if not self._end_within(_QUADRATIC, rows):
+            return False
+        return self._end_within(_SUSPECT, rows) or self._end_within(_QUADRATIC, others)
+
+    def _end_within(self, most: float, rows: list[int]) -> bool:
+        return all(abs(miss) < most for row in rows for miss in self._misses(row))
 
     def _misses(self, row: int) -> Iterator[float]:
         if profile := self._profile(row):

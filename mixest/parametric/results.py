@@ -1,5 +1,6 @@
 """What the results of the two models on the parametric engine share."""
 
+from collections.abc import Iterator
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,7 @@ from mixest.base.intervals import Intervals
 from mixest.base.model import warn_of_doubts
 from mixest.base.restrictions import Restrictions
 from mixest.base.sandwich import SandwichResults
+from mixest.inference import student
 from mixest.inference.delta import Delta
 from mixest.inference.draws import DrawSettings, as_generator
 from mixest.inference.student import Influences
@@ -33,7 +35,7 @@ if TYPE_CHECKING:
 # A bootstrap draw, and a profile, set out from the fit and from so many of its rivals.
 _RIVALS, _PROFILED_RIVALS = 2, 4
 # Where a profile's threshold is raised by more, a test at 5% has a size of over 10%.
-_MUCH_RAISED = 1.5
+_MUCH_RAISED, _LEVEL = 1.5, 0.05
 _WEAKLY_ESTABLISHED = Note(
     "The data barely establish a component, so this test may reject far too often, and "
     "so may a likelihood ratio test. The intervals of conf_int allow for that."
@@ -150,7 +152,31 @@ class ParametricResults(SandwichResults):
         doubts = super()._doubts_about(restrictions)
         if doubts or self._default_intervals != Intervals.PROFILE:
             return doubts
-        return [_WEAKLY_ESTABLISHED] * (self._checked_profiles().factor > _MUCH_RAISED)
+        if self._checked_profiles().factor > _MUCH_RAISED:
+            return [_WEAKLY_ESTABLISHED]
+        return list(self._on_false_rejection(restrictions))
+
+    def _on_false_rejection(self, restrictions: Restrictions) -> Iterator[Note]:
+        """Where one parameter is tested, its profile gives a second opinion."""
+        if np.count_nonzero(restrictions.coefs) != 1 or len(restrictions.coefs) != 1:
+            return
+        row = int(restrictions.used.argmax())
+        value = restrictions.constants[0] / restrictions.coefs[0, row]
+        point = -student.point(_LEVEL / 2, self._row_df[row])
+        reach = point * self._row_errors.cov[row, row] ** 0.5
+        if not abs(self._row_values[row] - value) > reach:
+            return
+        lower, upper = self._profile_interval(row, _LEVEL)
+        if lower <= value <= upper:
+            yield Note(
+                f"This test rejects {restrictions.names[row]} = {value:.6g} at "
+                f"{_LEVEL:.0%}, but the profile likelihood does not, and is the more "
+                "reliable here. See conf_int."
+            )
+
+    def _second_probes(self) -> list[int]:
+        """A skewed family can bend its own parameters' profiles, and not a weight's."""
+        return np.flatnonzero(~self._parameters.is_weight).tolist()
 
     def _bootstrap_errors(self, kind: str, plan: DrawSettings) -> Covariance:
         errors = super()._bootstrap_errors(kind, plan)

@@ -1,7 +1,7 @@
 """Profile intervals, against SciPy's optimisers on likelihoods written out here."""
 
 import pickle
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 import pandas as pd
@@ -151,6 +151,22 @@ def test_the_default_is_walds_where_the_likelihood_is_quadratic():
     assert says(results.summary(), "Intervals: Wald")
     assert says(results.summary(method="profile"), "Intervals: profile")
     assert not results.notes
+
+
+@pins("base.profiles._SUSPECT", 0.2)
+def test_a_mean_may_need_a_profile_where_the_weight_does_not():
+    x = np.append(evenly(320, 0, 0.6), evenly(480, 1.5, 0.4))
+    results = fit(ParametricMixture(np.exp(x), family="lognormal"))
+    ends, params = results.conf_int(method="wald").to_numpy(), results.params.to_numpy()
+    roots = np.sqrt(
+        [
+            [deviance(partial(normal_loglike, x), params, i, end) for end in ends[i]]
+            for i in (0, 1)
+        ]
+    )
+    weight, mean = np.abs(roots - CHI2**0.5).max(axis=1)
+    assert weight < 0.2 < mean
+    assert results.conf_int().equals(results.conf_int(method="profile"))
 
 
 @pytest.mark.parametrize("model", [NormalMixture, ParametricMixture])
