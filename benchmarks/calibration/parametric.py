@@ -31,6 +31,7 @@ from mixest.base.monte_carlo import MonteCarloResults
 from mixest.inference.draws import collecting_doubts
 
 STATISTICS, DRAWS = ["ecf", "ad"], 2
+TESTS = ["z test", "Unwarned", "Equality", "LR", "Joint"]
 # The column of a parameter, where that is not its name.
 COLUMNS = {
     "mixing.const": "weight",
@@ -85,7 +86,9 @@ def p_values(results: Any, population: Population, is_random: bool) -> Findings:
     names = [name for name in truth if not name.startswith(("weight", "mixing"))]
     name = names[population.is_regression]
     restriction = f"{name} = {float(truth[name])}"
-    found = {"z test": float(results.t_test(restriction).pvalue)}
+    with collecting_doubts() as doubts:
+        found = {"z test": float(results.t_test(restriction).pvalue)}
+    found["Unwarned"] = 1.0 if doubts else found["z test"]
     if "d[0]" in truth:
         found["Equality"] = results.test_equality("d").pvalue
         restriction = "d[0] = d[1]"
@@ -143,7 +146,7 @@ def cells(design: Design, study: MonteCarloResults) -> Row:
     kinds = [COLUMNS.get(stem, stem) for stem in stems]
     texts = found[truth].mean().map(percent).groupby(kinds, sort=False)
     row: Row = {"Design": design.name, **texts.agg(", ".join)}
-    for test in found.columns.intersection(["z test", "Equality", "LR", "Joint"]):
+    for test in found.columns.intersection(TESTS):
         row[test] = size((found[test] <= LEVEL).mean())
     ignored = found.filter(like="ignored").mean()
     row["Ignored"] = "" if ignored.empty else f"{100 * ignored.min():.0f}"
@@ -192,14 +195,20 @@ def in_clusters(count: int, name: str = "clusters", **options: Any) -> Design:
 
 NORMAL, EDGES = Population("normal"), tuple(np.arange(-0.5, 3.1, 0.5))
 FAMILIES = plain(*(name for name in MIXTURES if not name.startswith(("close", "one"))))
-BRACKETS = Design("normal, in brackets", NORMAL, partial(bracketed, EDGES))
-TRUNCATED = Design("poisson, truncated", Population("poisson"), partial(truncated, 0))
+OBSERVED = [
+    BRACKETS := Design("normal, in brackets", NORMAL, partial(bracketed, EDGES)),
+    Design("poisson, truncated", Population("poisson"), partial(truncated, 0)),
+    TOP_CODED := Design(
+        "lognormal, top-coded", Population("lognormal"), partial(censored, None, 8)
+    ),
+    Design("weibull, censored", Population("weibull"), partial(censored, None, 6)),
+]
 REGRESSIONS = [
+    *FAMILIES,
+    *OBSERVED,
     Design("close normal, 100 groups", Population("close normal", periods=5)),
     Design("normal, x in the weights", Population("normal", has_mixing=True)),
     Design("normal, n = 100", Population("normal", 100)),
-    *plain("poisson", "zero, poisson"),
-    Design("lognormal, top-coded", Population("lognormal"), partial(censored, None, 8)),
 ]
 SAMPLED = [
     in_clusters(100),
@@ -210,13 +219,14 @@ SAMPLED = [
     Design("normal, steep survey", NORMAL, partial(surveyed, 20, 1)),
     Design("normal, survey in 30 clusters", CLUSTERS.population, SURVEY.observe),
 ]
-FITS = of_one_variable(*plain("gamma"), BRACKETS)
+FITS = of_one_variable(*plain("gamma", "poisson"), BRACKETS, TOP_CODED)
 ORDERS = [*plain("one poisson"), *of_one_variable(*plain("one gamma"))]
 
 TABLES = {
-    "one_variable": partial(table, of_one_variable(*FAMILIES, BRACKETS, TRUNCATED)),
+    "one_variable": partial(table, of_one_variable(*FAMILIES, *OBSERVED)),
     "regressions": partial(table, REGRESSIONS),
     "sampled": partial(table, SAMPLED),
+    "sampled_variable": partial(table, of_one_variable(CLUSTERS, SURVEY)),
     "fit": fit,
     "components": components,
 }
