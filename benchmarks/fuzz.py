@@ -28,7 +28,7 @@ from benchmarks.command import Row, Run, command
 
 SECONDS, _QUICK_SECONDS = 600, 0.3
 # Lower seeds were used to find faults, so they would flatter the record.
-FIRST_SEED = 10**7
+FIRST_SEED = 2 * 10**7
 _HANG_SECONDS = 60
 # A sound input needs a few MB. The cap on addresses only protects the machine.
 _RUNAWAY_BYTES, _ADDRESS_BYTES = 10**9, 8 * 10**9

@@ -173,11 +173,13 @@ def test_a_name_is_not_taken_for_a_format(read, name):
 @pytest.mark.parametrize(
     ("module", "start"),
     [
-        ("python_calamine", b"\xd0\xcf\x11\xe0"),
+        ("olefile", b"\xd0\xcf\x11\xe0"),
+        ("python_calamine", (FOLDER / "book.xls").read_bytes()),
         ("pyreadstat", b"$FL2@"),
         ("rdata", b"RDX3\nX\n"),
         ("pyarrow.parquet", b"PAR1\x15"),
     ],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_a_missing_library_is_named(read, monkeypatch, module, start):
     monkeypatch.setitem(sys.modules, module, None)

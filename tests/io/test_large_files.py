@@ -113,7 +113,7 @@ def test_any_separator(read):
 
 CAPPED = """
 import resource, sys
-import openpyxl, pyarrow.parquet, python_calamine, rdata
+import olefile, openpyxl, pyarrow.parquet, python_calamine, rdata
 from mixest import read_table
 pages = int(open("/proc/self/statm").read().split()[0])
 cap = pages * resource.getpagesize() + 400_000_000
@@ -165,6 +165,13 @@ def padded_ods(value):
     return file.getvalue()
 
 
+def changed_xls(old, new):
+    """Both are the start of a record, in hexadecimal."""
+    data, old = (FOLDER / "book.xls").read_bytes(), bytes.fromhex(old)
+    assert data.count(old) == 1
+    return data.replace(old, bytes.fromhex(new))
+
+
 def overstated_zip():
     with zipfile.ZipFile(file := io.BytesIO(), "w") as archive:
         archive.writestr("data.csv", "y\n1\n")
@@ -188,6 +195,15 @@ def test_limits_hold_under_a_cap_on_memory(tmp_path):
         (hollow_sheet(), "limit of 50,000,000 cells"),
         (padded_ods(b""), "4"),
         (padded_ods(b'office:value-type="float" office:value="1"'), "50,000,000 cells"),
+        # A number's row and column; and the rows and columns that a sheet declares.
+        (changed_xls("7e020a00 0400 0200", "7e020a00 ffff ffff"), "not a readable xls"),
+        (
+            changed_xls(
+                "00020e00 00000000 07000000 0100 0400",
+                "00020e00 00000000 ffffff00 0100 ff00",
+            ),
+            "50,000,000 cells",
+        ),
         (overstated_zip(), "limit of 2 GB"),
         (repeated(b"1.5,2\n" * 10**6, 5000), "limit of 2 GB"),
         (repeated(b"7" * 10**7, 5), "limit of 2,000,000 bytes"),

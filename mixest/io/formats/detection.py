@@ -10,7 +10,7 @@ from functools import partial
 from pathlib import PurePosixPath
 from typing import IO, Any
 
-from mixest.io.formats import ods, r, statistical, text, workbook
+from mixest.io.formats import ods, r, statistical, text, workbook, xls
 from mixest.io.formats.base import NoDataError, Part, Source, reading
 from mixest.io.formats.limits import check_unpacked
 from mixest.io.formats.statistical import one_part
@@ -154,6 +154,7 @@ def _office_parts(source: Source) -> Iterator[Part]:
             and "Workbook".encode("utf-16-le") not in contents
         ):
             raise _unsupported(name)
+    xls.check_size(source.path)
     return workbook.calamine_parts(source, "xls")
 
 
