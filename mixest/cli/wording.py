@@ -17,7 +17,7 @@ _FLAGS = "trials|censored|binned|shared|resolution"
 _PHRASES: dict[str, Any] = {
     r"ParametricMixture\(endog, ((?:[^()]|\([^()]*\))*)\)": r"\1",
     r", or the same argument of RegressionMixture": "",
-    r", or use ContaminatedMixture with another law": "",
+    r", or use ContaminatedMixture with another distribution": "",
     r"pass them to ParametricMixture as": "give them as",
     r"(?:the model's |the results' |its )?test_jump": "mixest test --test jump",
     r"(?:the results' )?test_goodness_of_fit": "mixest test --test fit",

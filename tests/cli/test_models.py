@@ -1,7 +1,9 @@
 """The flags of the regressions and the other families, against the library."""
 
+import ast
 import re
 import warnings
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,10 +11,11 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
 
+import mixest
 from mixest import NormalMixture, ParametricMixture, RegressionMixture
 from mixest.cli.arguments import _FAMILIES
 from mixest.cli.periods import in_calendar_order
-from mixest.cli.wording import in_flags
+from mixest.cli.wording import _PHRASES, in_flags
 from mixest.parametric.families import FAMILIES
 from tests.cli.helpers import as_json
 
@@ -288,3 +291,25 @@ def test_advice_is_in_flags_and_a_name_is_left_alone(run):
 
 def test_the_help_lists_every_family():
     assert tuple(FAMILIES) == _FAMILIES
+
+
+@cache
+def messages():
+    """Every text in the library, with the fields of an f-string as their source."""
+    texts = []
+    for path in Path(mixest.__file__).parent.rglob("*.py"):
+        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+            if isinstance(node, ast.JoinedStr) and path.parent.name != "cli":
+                texts.append("".join(map(piece_of_text, node.values)))
+            elif isinstance(node, ast.Constant) and path.parent.name != "cli":
+                texts.append(str(node.value))
+    return texts
+
+
+def piece_of_text(node):
+    return node.value if isinstance(node, ast.Constant) else ast.unparse(node)
+
+
+@pytest.mark.parametrize("pattern", [p for p in _PHRASES if "censored|trunc" not in p])
+def test_each_phrase_that_the_command_rewords_is_one_that_the_library_uses(pattern):
+    assert any(re.search(pattern, text) for text in messages())
