@@ -51,6 +51,7 @@ from .rows cimport (
     multiply,
     normalize,
     padded,
+    padded_table,
     product,
     sum_groups,
     sum_logs,
@@ -419,12 +420,12 @@ cdef class Likelihood:
     cdef void _load_regressors(self) noexcept nogil:
         cdef Py_ssize_t j, apart = self.regressors.shape[1], stride = self.stride
         cdef const double* given = &self.regressors[0, self.row]
-        cdef double* copied = self.x if self.transform is None else self.raw
-        if self.transform is None or self.rows > self.n_rows:
+        if self.transform is None:
             for j in range(self.p):
-                load(copied + j * stride, given + j * apart, self.n_rows)
-            given, apart = copied, stride
-        for j in range(self.p * (self.transform is not None) - 1, -1, -1):
+                load(self.x + j * stride, given + j * apart, self.n_rows)
+            return
+        given = padded_table(given, &apart, self.p, self.n_rows, self.raw, stride)
+        for j in range(self.p - 1, -1, -1):
             transform_row(
                 self.rows, self._row_values(NULL, 0), given, apart, self.p,
                 &self.transform[j, 0], self.x + j * stride,

@@ -8,6 +8,7 @@ import numpy as np
 
 from libc.string cimport memset
 
+from .rows cimport add_cross
 from .vector cimport aligned, check_interrupt, path
 
 
@@ -61,18 +62,6 @@ cdef extern from "tuples.h" nogil:
         const double* sum_a,
         const double* sum_b,
         double* sums,
-    )
-    void add_cross(
-        int path,
-        Py_ssize_t size,
-        const double* weights,
-        const double* a,
-        Py_ssize_t a_rows,
-        const double* b,
-        Py_ssize_t b_rows,
-        Py_ssize_t stride,
-        double* out,
-        Py_ssize_t out_stride,
     )
 
 _KINDS = {"legendre": LEGENDRE, "chebyshev": CHEBYSHEV, "indicators": INDICATORS}
