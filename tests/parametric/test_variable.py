@@ -183,3 +183,10 @@ def test_clusters_are_not_merged():
     )
     assert_allclose(ours.bse / [1, *ours.means], logs.bse, 1e-5)
     assert ours.bootstrap(9, rng=0).bootstrap_params.shape == (9, 3)
+
+
+def test_a_point_mass_is_shown_with_no_skewness_or_kurtosis():
+    y = np.append(np.zeros(50), np.random.default_rng(0).gamma(2, size=200))
+    lines = str(fit(ParametricMixture(y, family=["zero", "gamma"])).summary())
+    row = next(line for line in lines.splitlines() if line.startswith("Component 0"))
+    assert row.split()[-2:] == ["nan", "nan"]

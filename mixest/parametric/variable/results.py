@@ -165,10 +165,7 @@ class ParametricMixtureResults(ParametricResults, ResultsWithCutoffs):
 
         laws = {f"Component {c}": law for c, law in enumerate(self.components)}
         laws = (laws if len(laws) > 1 else {}) | {"Fitted": self.dist}
-        moments = {
-            name: np.add(law.stats("mvsk"), [0, 0, 0, 3]).tolist()
-            for name, law in laws.items()
-        }
+        moments = {name: _moments(law) for name, law in laws.items()}
         rows = self._spec.sample
         if not (rows.intervals or rows.window):
             gaps = rows.endog - (mean := rows.average(rows.endog))
@@ -179,3 +176,10 @@ class ParametricMixtureResults(ParametricResults, ResultsWithCutoffs):
                 *(rows.average((gaps / sd) ** n) for n in (3, 4)),
             ]
         return [parameter_table(parameters, alpha), moments_table(moments)]
+
+
+def _moments(law: Distribution) -> list[float]:
+    """A point mass has no skewness or kurtosis."""
+    mean, variance, skewness, excess = np.array(law.stats("mvsk")).tolist()
+    shape = [skewness, excess + 3] if variance else [np.nan, np.nan]
+    return [mean, variance, *shape]
