@@ -31,8 +31,14 @@ def outer_product(
     totals = scores if counts is None else counts[:, None] * scores
     if clusters is None:
         return totals.T @ scores
-    sums = np.array([np.bincount(clusters, column) for column in totals.T])
-    return sums @ sums.T
+    sums = cluster_totals(totals, clusters)
+    return sums.T @ sums
+
+
+def cluster_totals(scores: Floats, clusters: Indices) -> Floats:
+    """A row for each cluster, from one for each unit."""
+    sums = [np.bincount(clusters, column) for column in scores.T]
+    return np.reshape(sums, (-1, clusters.max() + 1)).T
 
 
 def covariance(curvature: Curvature, cov_type: str) -> tuple[Floats, Floats]:

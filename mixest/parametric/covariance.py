@@ -10,7 +10,7 @@ from mixest._checks import plural
 from mixest._typing import Floats
 from mixest.base.errors import analytic_errors
 from mixest.base.estimate import Covariance, Note
-from mixest.inference.covariance import covariance, outer_product
+from mixest.inference.covariance import cluster_totals, covariance, outer_product
 from mixest.inference.delta import Delta, moves_along
 from mixest.inference.student import Influences
 from mixest.parametric.layout import Layout
@@ -83,7 +83,8 @@ class Information:
         else:
             totals = np.zeros((clusters.count, self._free.shape[1]))
             for units, scores, weights in self._unit_scores():
-                np.add.at(totals, clusters.of_units[units], weights[:, None] * scores)
+                used, places = np.unique(clusters.of_units[units], return_inverse=True)
+                totals[used] += cluster_totals(weights[:, None] * scores, places)
             yield totals, np.ones(clusters.count)
 
     def _unit_scores(self) -> Iterator[tuple[slice, Floats, Floats]]:
