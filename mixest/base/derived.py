@@ -10,7 +10,8 @@ import pandas as pd
 from mixest._checks import check_fraction
 from mixest._typing import Floats
 from mixest.base.estimate import Note
-from mixest.base.intervals import Intervals, ProfiledResults
+from mixest.base.interval_kind import IntervalKind
+from mixest.base.intervals import ProfiledResults
 from mixest.base.model import warn_of_doubts
 from mixest.base.parameters import Range
 from mixest.inference import student
@@ -122,7 +123,7 @@ class DerivableResults(ProfiledResults):
 
     def _region(self, alpha: float) -> Floats:
         """Values of the rows that the intervals must hold, where Wald's will not do."""
-        if self._default_intervals != Intervals.PROFILE:
+        if self._default_intervals != IntervalKind.PROFILE:
             return np.empty(0)
         return self._checked_profiles().outline(alpha)
 
@@ -189,7 +190,7 @@ class DerivableResults(ProfiledResults):
         return ends
 
     def _on_derived(self, alpha: float) -> Iterator[Note]:
-        if self._default_intervals == Intervals.PROFILE and (
+        if self._default_intervals == IntervalKind.PROFILE and (
             absent := self._checked_profiles().may_be_absent(alpha)
         ):
             yield Note(

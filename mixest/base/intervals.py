@@ -2,7 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
-from enum import StrEnum
 from functools import cached_property
 from typing import TYPE_CHECKING
 
@@ -12,6 +11,7 @@ import pandas as pd
 from mixest._checks import check_choice, check_fraction
 from mixest._typing import Floats
 from mixest.base.estimate import Note
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.profiles import Profiles
 from mixest.base.results import MixtureResults
 from mixest.inference.profile import Likelihood
@@ -25,19 +25,10 @@ if TYPE_CHECKING:
 _METHODS = (None, "wald", "profile")
 
 
-class Intervals(StrEnum):
-    """Their kind, as the summary names it."""
-
-    WALD = "wald"
-    PERCENTILE = "percentile"
-    PROFILE = "profile"
-    PROFILE_FOR_LOCATIONS = "profile for locations"
-
-
 # The kinds that use profiles, and what a note calls the intervals that do.
-_PROFILED: dict[str, str] = {
-    Intervals.PROFILE: "intervals",
-    Intervals.PROFILE_FOR_LOCATIONS: "intervals for locations",
+_PROFILED = {
+    IntervalKind.PROFILE: "intervals",
+    IntervalKind.PROFILE_FOR_LOCATIONS: "intervals for locations",
 }
 
 
@@ -165,25 +156,28 @@ class ProfiledResults(MixtureResults):
         """Profiles hold kernels, which do not pickle, and are found again on use."""
         return {key: each for key, each in vars(self).items() if key != "_profiles"}
 
-    def _chosen(self, method: str | None) -> str:
-        return check_choice(method, "method", _METHODS) or self._default_intervals
+    def _chosen(self, method: str | None) -> IntervalKind:
+        if check_choice(method, "method", _METHODS):
+            return IntervalKind(str(method))
+        return self._default_intervals
 
     @cached_property
-    def _default_intervals(self) -> str:
+    def _default_intervals(self) -> IntervalKind:
         usual = super()._default_intervals
-        if usual != Intervals.WALD or self.cov_type == "none" or not self.converged:
+        if usual != IntervalKind.WALD or self.cov_type == "none" or not self.converged:
             return usual
         if self._is_on_bound:
-            return Intervals.PROFILE
-        if self.k_components == 1 or not self._profiles:
-            return usual
-        is_quadratic = self._profiles.is_quadratic(
-            self._probes(), self._second_probes()
-        )
-        return Intervals.WALD if is_quadratic else Intervals.PROFILE
+            return IntervalKind.PROFILE
+        is_quadratic = self.k_components == 1 or self._is_quadratic()
+        return usual if is_quadratic else IntervalKind.PROFILE
 
-    def _intervals(self, alpha: float, method: str) -> Floats:
-        if method != Intervals.PROFILE:
+    def _is_quadratic(self) -> bool:
+        """Or there is no likelihood to say otherwise."""
+        probes = self._probes(), self._second_probes()
+        return not self._profiles or self._profiles.is_quadratic(*probes)
+
+    def _intervals(self, alpha: float, method: IntervalKind) -> Floats:
+        if method != IntervalKind.PROFILE:
             return super()._intervals(alpha, method)
         rows = range(len(self._parameters.rows))
         return np.array([self._profile_interval(row, alpha) for row in rows])
@@ -194,16 +188,16 @@ class ProfiledResults(MixtureResults):
         estimate = self._row_values[row]
         return [np.minimum(lower, estimate), np.maximum(upper, estimate)]
 
-    def _interval_facts(self, method: str) -> list[tuple[str, str]]:
-        if method == Intervals.WALD and self.cov_type == "none":
+    def _interval_facts(self, method: IntervalKind) -> list[tuple[str, str]]:
+        if method == IntervalKind.WALD and self.cov_type == "none":
             return []
-        if method == Intervals.WALD:
+        if method == IntervalKind.WALD:
             return [
                 ("Intervals", "small-sample t" if self._small_samples() else "Wald")
             ]
-        return [("Intervals", method)]
+        return [("Intervals", method.value)]
 
-    def _on_intervals(self, alpha: float, method: str) -> Iterator[Note]:
+    def _on_intervals(self, alpha: float, method: IntervalKind) -> Iterator[Note]:
         is_needed = self._default_intervals in _PROFILED
         reason = (
             "A parameter is on its bound, so"
@@ -211,7 +205,7 @@ class ProfiledResults(MixtureResults):
             else "The likelihood is far from quadratic, as when components overlap or "
             "one is small, so"
         )
-        if method == Intervals.WALD and is_needed:
+        if method == IntervalKind.WALD and is_needed:
             yield Note(f"{reason} these intervals may be much too short.", "remark")
         if method not in _PROFILED:
             return

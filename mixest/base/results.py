@@ -20,6 +20,7 @@ from mixest.base import irregular, storage, wald
 from mixest.base.errors import bootstrap_errors, of_all_rows
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.linear_inference import LinearInference
 from mixest.base.model import MixtureModel, warn_of_doubts
 from mixest.base.restrictions import Restrictions
@@ -175,7 +176,7 @@ class MixtureResults(LinearInference):
         """Every caveat that the summary prints."""
         return self._note_texts(0.05, self._default_intervals)
 
-    def _note_texts(self, alpha: float, method: str) -> list[str]:
+    def _note_texts(self, alpha: float, method: IntervalKind) -> list[str]:
         notes = *self._all_notes(errors=True), *self._on_intervals(alpha, method)
         return [note.text for note in notes]
 
@@ -335,7 +336,9 @@ class MixtureResults(LinearInference):
             self._errors, self._parameters, self._estimate.fixed_or_bound
         )
 
-    def _parameter_table(self, alpha: float, method: str | None = None) -> pd.DataFrame:
+    def _parameter_table(
+        self, alpha: float, method: IntervalKind | None = None
+    ) -> pd.DataFrame:
         """Estimates, errors and intervals, for every row."""
         alpha, parameters = check_fraction(alpha, "alpha"), self._parameters
         values, errors = self._row_values, np.sqrt(self._row_errors.cov.diagonal())
@@ -348,18 +351,22 @@ class MixtureResults(LinearInference):
         return pd.DataFrame(columns, _index(parameters.row_names), _index(labels))
 
     @cached_property
-    def _default_intervals(self) -> str:
-        return "percentile" if self.cov_type == "bootstrap" else "wald"
+    def _default_intervals(self) -> IntervalKind:
+        return (
+            IntervalKind.PERCENTILE
+            if self.cov_type == "bootstrap"
+            else IntervalKind.WALD
+        )
 
     @property
     def _interval_draws(self) -> Floats | None:
         """Those of every row, if the intervals are percentiles."""
         return self._row_errors.draws
 
-    def _intervals(self, alpha: float, method: str) -> Floats:
+    def _intervals(self, alpha: float, method: IntervalKind) -> Floats:
         """The two ends for each row."""
         parameters, errors = self._parameters, np.sqrt(self._row_errors.cov.diagonal())
-        if method == "wald" or (draws := self._interval_draws) is None:
+        if method == IntervalKind.WALD or (draws := self._interval_draws) is None:
             sizes = self._small_samples()
             return wald.intervals(
                 parameters, self._row_values, errors, alpha, sizes, self._row_df
@@ -370,10 +377,10 @@ class MixtureResults(LinearInference):
             lower, upper = wald.stretched(parameters, lower, upper, bias)
         return np.column_stack([lower, upper])
 
-    def _interval_facts(self, method: str) -> list[tuple[str, str]]:
+    def _interval_facts(self, method: IntervalKind) -> list[tuple[str, str]]:
         return []
 
-    def _on_intervals(self, alpha: float, method: str) -> Iterator[Note]:
+    def _on_intervals(self, alpha: float, method: IntervalKind) -> Iterator[Note]:
         yield from ()
 
     # Resampling
@@ -558,7 +565,7 @@ class MixtureResults(LinearInference):
         return self._summary(alpha, self._default_intervals, yname, xname, title)
 
     def _summary(
-        self, alpha: float, method: str, yname: Any, xname: Any, title: Any
+        self, alpha: float, method: IntervalKind, yname: Any, xname: Any, title: Any
     ) -> "MixtureSummary":
         from mixest.base.summary import facts_table, renamed
         from mixest.base.tables import MixtureSummary

@@ -10,6 +10,7 @@ from mixest._typing import Floats
 from mixest.base.derived import DerivableResults
 from mixest.base.estimate import Note
 from mixest.base.hypothesis import ChiSquaredTest, FTest, HypothesisTest
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.model import warn_of_doubts
 from mixest.base.restrictions import Restrictions
 
@@ -68,7 +69,7 @@ class SandwichResults(DerivableResults):
             return influences.joint_df(loadings)
         return influences.df(loadings)
 
-    def _on_intervals(self, alpha: float, method: str) -> Iterator[Note]:
+    def _on_intervals(self, alpha: float, method: IntervalKind) -> Iterator[Note]:
         df = self._row_df[~np.isnan(self._row_errors.cov.diagonal())]
         if self.use_t and df.size:
             yield Note(

@@ -9,6 +9,7 @@ import numpy as np
 
 from mixest._typing import Floats
 from mixest.base.estimate import Covariance, Estimate, Note
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.notes import STRETCHED
 from mixest.contaminated.contaminant import ContaminatedSpecification
 from mixest.contaminated.em import Problem
@@ -206,7 +207,7 @@ class ParetoMixtureResults(ContaminatedMixtureResults):
         tally, origin = self._problem.tally, self._law.origin
         return ThresholdProfile.through(self._maxima(), tally, origin)
 
-    def _intervals(self, alpha: float, method: str) -> Floats:
+    def _intervals(self, alpha: float, method: IntervalKind) -> Floats:
         ends = super()._intervals(alpha, method)
         shape, threshold = map(self._parameters.row_names.index, ("shape", "threshold"))
         ends[shape, 1] = np.minimum(ends[shape, 1], MAX_SHAPE)

@@ -11,6 +11,7 @@ import numpy as np
 from mixest._typing import Floats
 from mixest.base.derived import DerivableResults
 from mixest.base.estimate import Estimate, Note
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.results import DEFAULT_BOOTSTRAP
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
 from mixest.normal.grouped import fit_grouped
@@ -97,18 +98,21 @@ class NormalMixtureResults(DerivableResults, UnivariateResults):
         return None
 
     @cached_property
-    def _default_intervals(self) -> str:
+    def _default_intervals(self) -> IntervalKind:
         is_drawn = self.cov_type == "robust" and self._interval_draws is not None
-        return "percentile" if is_drawn else super()._default_intervals
+        return IntervalKind.PERCENTILE if is_drawn else super()._default_intervals
 
-    def _on_intervals(self, alpha: float, method: str) -> Iterator[Note]:
+    def _on_intervals(self, alpha: float, method: IntervalKind) -> Iterator[Note]:
         yield from super()._on_intervals(alpha, method)
-        if self._default_intervals == "percentile" and self.cov_type == "robust":
+        if (
+            self._default_intervals == IntervalKind.PERCENTILE
+            and self.cov_type == "robust"
+        ):
             sequel = (
                 "the estimates are imprecise and the intervals are percentiles of "
                 f"{DEFAULT_BOOTSTRAP.reps} bootstrap draws. The default method's "
                 "profile likelihood intervals are more reliable"
-                if method == "percentile"
+                if method == IntervalKind.PERCENTILE
                 else "these intervals may be much too short"
             )
             yield Note(f"The components overlap heavily, so {sequel}.", "remark")

@@ -10,8 +10,9 @@ import pandas as pd
 from mixest._typing import Floats, Seed
 from mixest.base.estimate import Covariance, Estimate, Note
 from mixest.base.hypothesis import HypothesisTest
-from mixest.base.intervals import Intervals
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.model import warn_of_doubts
+from mixest.base.profiles import Profiles
 from mixest.base.restrictions import Restrictions
 from mixest.base.sandwich import SandwichResults
 from mixest.inference import student
@@ -106,9 +107,13 @@ class ParametricResults(SandwichResults):
         return Resampling(spec, settings, space, self._maxima(_RIVALS))
 
     def _likelihood(self) -> ParametricLikelihood:
-        space = self._estimate.settings.space(self._spec.layout)
-        maxima = self._maxima(_PROFILED_RIVALS)
-        return ParametricLikelihood(self._spec, space, maxima, self.llf)
+        return self._likelihood_on(self._spec)
+
+    def _likelihood_on(self, spec: ParametricSpecification) -> ParametricLikelihood:
+        space = self._estimate.settings.space(spec.layout)
+        return ParametricLikelihood(
+            spec, space, self._maxima(_PROFILED_RIVALS), self.llf
+        )
 
     def _shares(self, row_values: Floats) -> Floats:
         layout = self._spec.layout
@@ -150,7 +155,7 @@ class ParametricResults(SandwichResults):
 
     def _doubts_about(self, restrictions: Restrictions) -> list[Note]:
         doubts = super()._doubts_about(restrictions)
-        if doubts or self._default_intervals != Intervals.PROFILE:
+        if doubts or self._default_intervals != IntervalKind.PROFILE:
             return doubts
         if self._checked_profiles().factor > _MUCH_RAISED:
             return [_WEAKLY_ESTABLISHED]
@@ -173,6 +178,20 @@ class ParametricResults(SandwichResults):
                 f"{_LEVEL:.0%}, but the profile likelihood does not, and is the more "
                 "reliable here. See conf_int."
             )
+
+    def _is_quadratic(self) -> bool:
+        return self._is_quadratic_on_subsample() or super()._is_quadratic()
+
+    def _is_quadratic_on_subsample(self) -> bool:
+        """A large sample's passes are dear, and less information bends it more."""
+        if not (small := self._spec.on_subsample()):
+            return False
+        likelihood = self._likelihood_on(small)
+        errors = np.sqrt(self._row_errors.cov.diagonal())
+        if (errors > likelihood.errors()).any():
+            return False
+        profiles = Profiles(likelihood, self._parameters, None, self._row_df)
+        return profiles.is_quadratic(self._probes(), self._second_probes())
 
     def _second_probes(self) -> list[int]:
         """A skewed family can bend its own parameters' profiles, and not a weight's."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass, replace
+from itertools import islice
 from typing import ClassVar, Self
 
 from mixest.base.specification import Specification
@@ -14,7 +15,7 @@ from mixest.parametric.problem import Problem
 from mixest.parametric.search import Samples
 from mixest.parametric.space import Space, Structure
 from mixest.parametric.standard_units import standardize
-from mixest.parametric.subsamples import Subsamples
+from mixest.parametric.subsamples import Subsamples, is_large
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,6 +62,14 @@ class ParametricSpecification(Specification[Rows]):
     def samples(self, rows: Rows, design: Design) -> Samples:
         """Those on which to search for the maximum on condensed `rows`."""
         return Subsamples(design, len(self.parameters.names))
+
+    def on_subsample(self) -> Self | None:
+        """With the search's second subsample as its design, if it is so large."""
+        if self.sample is not self.data or not is_large(self.design):
+            return None
+        samples = Subsamples(self.design, len(self.parameters.names))
+        design = next(islice(samples, 1, None), None) or samples.largest(in_order=False)
+        return replace(self, design=design) if design else None
 
     @property
     def families(self) -> Families:

@@ -38,6 +38,11 @@ _TEETH, _CELL_BITS = 256.0, 9
 _COMBED = 1 / _GROWTH / (1 + 2 * _EMPHASIS)
 
 
+def is_large(design: Design) -> bool:
+    """Whether it may have a second subsample."""
+    return _MOST * design.n_rows > _GROWTH * _ROWS
+
+
 class Subsamples:
     def __init__(self, design: Design, n_params: int) -> None:
         rows = max(_ROWS, _ROWS_EACH * n_params)
@@ -45,8 +50,8 @@ class Subsamples:
             rows * design.n_units // design.n_rows, _UNITS_EACH * n_params
         )
         self._all = _Keyed(design, *_keys_and_importance(design))
-        is_large = _GROWTH * self._first < _MOST * design.n_units
-        self._thinned = self._all.combed() if is_large else self._all
+        has_second = _GROWTH * self._first < _MOST * design.n_units
+        self._thinned = self._all.combed() if has_second else self._all
 
     @cached_property
     def ties(self) -> Ties:

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from mixest._typing import Floats
 from mixest.base.bandwidth import Bandwidth
 from mixest.base.estimate import Estimate
+from mixest.base.interval_kind import IntervalKind
 from mixest.base.intervals import ProfiledResults
 from mixest.distributions.mixture import MixtureDistribution
 from mixest.distributions.normal_mixture import NormalMixtureDistribution
@@ -31,7 +32,6 @@ if TYPE_CHECKING:
 
 # Far below the simulation error of any number of draws.
 _REFIT_TOLERANCE = 1e-6
-_OF_LOCATIONS = "profile for locations"
 
 
 class SymmetricMixtureResults(ProfiledResults, UnivariateResults):
@@ -152,15 +152,19 @@ class SymmetricMixtureResults(ProfiledResults, UnivariateResults):
         return ScaleMixtureLikelihood(sample, self._standard_fit, floor, loglike)
 
     @cached_property
-    def _default_intervals(self) -> str:
+    def _default_intervals(self) -> IntervalKind:
         """The weights' Wald intervals cover well, and their profiles are too long."""
         usual = super()._default_intervals
-        return _OF_LOCATIONS if usual == "profile" else usual
+        return (
+            IntervalKind.PROFILE_FOR_LOCATIONS
+            if usual == IntervalKind.PROFILE
+            else usual
+        )
 
-    def _intervals(self, alpha: float, method: str) -> Floats:
-        if method != _OF_LOCATIONS:
+    def _intervals(self, alpha: float, method: IntervalKind) -> Floats:
+        if method != IntervalKind.PROFILE_FOR_LOCATIONS:
             return super()._intervals(alpha, method)
-        ends = super()._intervals(alpha, "wald")
+        ends = super()._intervals(alpha, IntervalKind.WALD)
         for row in range(self.k_components, len(ends)):
             ends[row] = self._profile_interval(row, alpha)
         return ends

@@ -388,3 +388,21 @@ def test_the_two_models_of_normals_agree_in_a_small_sample(method):
         fit(m(x)).conf_int(method=method) for m in (NormalMixture, ParametricMixture)
     )
     assert_allclose(*found, 1e-3)
+
+
+@pytest.mark.parametrize(
+    ("gap", "rows_in_cluster", "needs_whole"),
+    [(3.0, 1, False), (1.2, 1, True), (3.0, 100, True)],
+)
+def test_a_subsample_may_vouch_for_a_large_sample(gap, rows_in_cluster, needs_whole):
+    rng, size = np.random.default_rng(0), 50_000 // rows_in_cluster
+    x = sm.add_constant(rng.normal(size=size))
+    y = rng.normal(gap * (rng.random(size) < 0.6) + x[:, 1])
+    clusters = np.arange(size).repeat(rows_in_cluster)
+    y = y[clusters] + rng.normal(0, 0.1, clusters.size)
+    model = RegressionMixture(y, x[clusters])
+    results = fit(model, cov_type="cluster", cov_kwds={"groups": clusters})
+    is_wald = results.conf_int().equals(results.conf_int(method="wald"))
+    assert ("_profiles" in vars(results)) == needs_whole
+    probes = results._probes(), results._second_probes()
+    assert is_wald == results._profiles.is_quadratic(*probes)
