@@ -104,17 +104,23 @@ def comb(
 
     A phase is the fractional part of teeth * key. The histogram has 2 ** bits cells.
     """
-    cdef Py_ssize_t n = keys.shape[0], i, n_taken = 0
+    cdef Py_ssize_t n = keys.shape[0]
     if not (importance.shape[0] == counts.shape[0] == n and 0 <= bits <= PHASE_BITS):
         raise ValueError(f"Expected arrays of one length, and up to {PHASE_BITS} bits.")
-    cdef Py_ssize_t[::1] taken = np.empty(n, np.intp)
-    cdef double[::1] histogram = np.zeros(1 << bits)
-    cdef int64_t levels = 1 << PHASE_BITS, phase
-    with nogil:
-        for i in range(n):
-            # The shift makes the cast round down.
-            phase = <int64_t>(keys[i] * teeth * levels + 2.0**50) & (levels - 1)
-            histogram[phase >> (PHASE_BITS - bits)] += counts[i]
-            taken[n_taken] = i
-            n_taken += phase < rate * levels * importance[i]
-    return np.array(taken[:n_taken]), np.asarray(histogram)
+
+    def comb_part(part):
+        cdef Py_ssize_t start = part.start, stop = part.stop, i, n_taken = 0
+        cdef Py_ssize_t[::1] taken = np.empty(stop - start, np.intp)
+        cdef double[::1] histogram = np.zeros(1 << bits)
+        cdef int64_t levels = 1 << PHASE_BITS, phase
+        with nogil:
+            for i in range(start, stop):
+                # The shift makes the cast round down.
+                phase = <int64_t>(keys[i] * teeth * levels + 2.0**50) & (levels - 1)
+                histogram[phase >> (PHASE_BITS - bits)] += counts[i]
+                taken[n_taken] = i
+                n_taken += phase < rate * levels * importance[i]
+        return np.array(taken[:n_taken]), np.asarray(histogram)
+
+    units, histograms = zip(*in_threads(comb_part, shards(n, LEAST_SHARD)))
+    return np.concatenate(units), np.sum(histograms, axis=0)
