@@ -13,8 +13,11 @@ import numpy as np
 import mixest
 from benchmarks.command import Row, Run
 from benchmarks.speed.scaling import SIZES, peak_memory
-from benchmarks.speed.timing import duration, ratio, timed, timed_in_r
+from benchmarks.speed.timing import duration, ratio, timed, timed_in_r, timed_in_turn
 from mixest._typing import Floats
+
+# Ours, the peer's, and how far it ended below our log-likelihood.
+Times = tuple[float, float, str]
 
 COEFFICIENTS = {
     "normal": [[0, 1, -1, 0.5, 0, 0.5], [1, -1, 0.5, 0.5, 1, 0]],
@@ -92,17 +95,28 @@ def flexmix(sample: Sample, starts: int = 1) -> tuple[float, float]:
     return timed_in_r("flexmix", body, table.ravel(), setup)
 
 
-def one_regression(sample: Sample) -> tuple[float, float]:
+def beside_flexmix(sample: Sample, starts: int = 1) -> Times:
+    (ours, llf), (theirs, their_llf) = timed(sample.fit), flexmix(sample, starts)
+    return ours, theirs, f"{llf - their_llf:.2f}"
+
+
+def beside_statsmodels(sample: Sample) -> Times:
     import statsmodels.api as sm
 
     model = {"normal": sm.OLS, "poisson": sm.Poisson}[sample.family]
-    return timed(lambda: model(sample.y, sample.x).fit(disp=0).bse)[0], np.nan
+    ours, theirs = timed_in_turn(
+        sample.fit, lambda: model(sample.y, sample.x).fit(disp=0).bse
+    )
+    return ours, theirs, ""
 
 
-Peer = tuple[str, Callable[[Sample], tuple[float, float]]]
+Peer = tuple[str, Callable[[Sample], Times]]
 
-_ONCE: Peer = "`flexmix`, one start, and `refit`", flexmix
-_TEN: Peer = "`stepFlexmix`, ten starts, and `refit`", partial(flexmix, starts=10)
+_ONCE: Peer = "`flexmix`, one start, and `refit`", beside_flexmix
+_TEN: Peer = (
+    "`stepFlexmix`, ten starts, and `refit`",
+    partial(beside_flexmix, starts=10),
+)
 JOBS: dict[str, tuple[Callable[[], Sample], Peer]] = {
     **{
         f"{family.title()}, n = {n:,}": (partial(two_regressions, family, n), peer)
@@ -110,7 +124,7 @@ JOBS: dict[str, tuple[Callable[[], Sample], Peer]] = {
         for n, peer in (
             (1000, _TEN),
             (100_000, _ONCE),
-            (1_000_000, (f"One `sm.{model}` fit", one_regression)),
+            (1_000_000, (f"One `sm.{model}` fit", beside_statsmodels)),
         )
     },
     "Groups, 2,000 by 8": (partial(three_paths, 2000), _ONCE),
@@ -125,14 +139,14 @@ def regressions(run: Run) -> Iterator[Row]:
     for name, (sampler, (peer, timer)) in run.some(JOBS.items()):
         sample = sampler()
         sample.fit()  # imports are not timed, here or in R
-        (ours, llf), (theirs, their_llf) = timed(sample.fit), timer(sample)
+        ours, theirs, shortfall = timer(sample)
         yield {
             "Job": name,
             "Ours": duration(ours),
             "Peer": peer,
             "Its time": duration(theirs),
             "Ratio": ratio(theirs, ours),
-            "Its shortfall": "" if np.isnan(their_llf) else f"{llf - their_llf:.2f}",
+            "Its shortfall": shortfall,
         }
 
 
@@ -158,12 +172,12 @@ def regression_cores(run: Run) -> Iterator[Row]:
     """The constructor, which copies and checks the data, has no `n_jobs`."""
     for name, sampler in run.some(SAMPLERS.items()):
         row: Row = {"Design": name}
-        for n in (100_000,) if run.quick else (1_000_000, 10_000_000):
+        for n in (1000,) if run.quick else (10_000, 1_000_000, 10_000_000):
             sample = sampler(n)
             jobs = {"`fit`": partial(fitted, sample.model()), "in all": sample.fit}
             for part, job in jobs.items():
-                (one, llf), (two, same) = (timed(partial(job, j)) for j in (1, 2))
-                assert llf == same
+                assert job(1) == job(2)
+                one, two = timed_in_turn(partial(job, 1), partial(job, 2))
                 row[f"{n:,}: {part}"] = f"{one / two:.2f}"
         yield row
 

@@ -49,6 +49,17 @@ def timed(job: Callable[[], Result]) -> tuple[float, Result]:
     return statistics.median(times), result
 
 
+def timed_in_turn(*jobs: Callable[[], object]) -> list[float]:
+    """As `timed`, but they take turns, so that a slow spell of the machine hits all."""
+    times: list[list[float]] = [[] for _ in jobs]
+    while len(times[0]) < 3 or sum(map(sum, times)) < 4 * len(jobs):
+        for job, own in zip(jobs, times, strict=True):
+            start = time.perf_counter()
+            job()
+            own.append(time.perf_counter() - start)
+    return list(map(statistics.median, times))
+
+
 def timed_in_r(
     package: str, body: str, x: Floats, setup: str = "NULL"
 ) -> tuple[float, float]:
