@@ -78,8 +78,8 @@ class ParametricModel(MixtureModel, Generic[Results]):
         tol : float, default 1e-12
             Stop when a Newton step promises less than this in log-likelihood.
         n_jobs : int, default 1
-            Threads for a large sample; -1 for all cores. The results are the same for
-            any number.
+            Threads for a large sample or many starts; -1 for all cores. The results
+            are the same for any number.
         disp : bool, default False
             Accepted for statsmodels' sake. A fit prints nothing either way.
 

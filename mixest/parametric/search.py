@@ -10,10 +10,12 @@ import math
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import chain, count, islice, permutations
+from threading import get_ident
 from typing import Protocol
 
 import numpy as np
 
+from mixest._threads import in_threads
 from mixest._typing import Floats
 from mixest.parametric.degeneracy import Diagnosis
 from mixest.parametric.design import Design
@@ -122,7 +124,7 @@ def climb_from(
     if len(problem.families) > 1:
         ties = samples().ties
     pool = _Pool(problem, ties, maxiter, tol)
-    pool.climb(Start(theta))
+    pool.climb([Start(theta)])
     _check_finite(pool.maxima)
     return Found(pool.maxima, {}, ties)
 
@@ -146,16 +148,26 @@ class _Pool:
         self._tol, self._maxiter = tol, maxiter
         self.maxima: list[Maximum] = []
         self._seen = np.empty(0)
+        self._copies = {get_ident(): problem}
 
     @property
     def best(self) -> float:
         return self.maxima[0].penalized if self.maxima else -math.inf
 
-    def climb(self, start: Start, guide: Problem | None = None) -> None:
-        problem, theta = self.problem, start.theta
+    def climb(self, starts: Iterable[Start]) -> None:
+        for end in in_threads(self._end, starts):
+            self._add(end)
+
+    def _end(self, start: Start) -> Maximum:
+        # A problem's kernels serve one thread at a time.
+        if (thread := get_ident()) not in self._copies:
+            self._copies[thread] = self.problem.on(self.problem.design)
+        problem, theta = self._copies[thread], start.theta
         if start.labels is not None:
             theta = problem.fit_labels(theta, start.labels)
-        end = problem.climb(theta, self._tol, self._maxiter, start.is_warm, guide)
+        return problem.climb(theta, self._tol, self._maxiter)
+
+    def _add(self, end: Maximum) -> None:
         if (
             not math.isfinite(end.loglike)
             or (abs(self._seen - end.loglike) < _SAME).any()
@@ -163,25 +175,30 @@ class _Pool:
             return
         self._seen = np.append(self._seen, end.loglike)
         if end.loglike > self.best - DECISIVE:  # or no penalty can matter
-            end = Diagnosis(problem, end, self._ties).ranked()
+            end = Diagnosis(self.problem, end, self._ties).ranked()
         self.maxima.append(end)
         self.maxima.sort(key=lambda each: -each.penalized)
 
     def follow(self, maxima: Iterable[Maximum], guide: Problem | None = None) -> None:
         for each in maxima:
-            self.climb(Start(each.theta, is_warm=True), guide)
+            self._add(
+                self.problem.climb(each.theta, self._tol, self._maxiter, True, guide)
+            )
 
     def leaders(self) -> list[Maximum]:
         """Those that more data may put first. A penalty does not grow with the data."""
         hopeful = [each for each in self.maxima if each.loglike >= self.best - DECISIVE]
         return hopeful[:_LEADERS]
 
-    def explore(self, starts: Iterator[Start], patience: float) -> None:
-        fruitless = 0
-        while fruitless < patience * self._n_rivals():
-            before = self.best
-            self.climb(next(starts))
-            fruitless = 0 if self.best > before + _PROGRESS else fruitless + 1
+    def explore(self, turns: Iterator[Iterator[Start]], patience: float) -> None:
+        fruitless, turn = 0, next(turns)
+        while (wanted := math.ceil(patience * self._n_rivals() - fruitless)) > 0:
+            if not (ends := in_threads(self._end, islice(turn, wanted))):
+                turn = next(turns)
+            for end in ends:
+                before = self.best
+                self._add(end)
+                fruitless = 0 if self.best > before + _PROGRESS else fruitless + 1
 
     def _n_rivals(self) -> int:
         """The best included."""
@@ -240,15 +257,14 @@ class _Stage:
         growths = self._growths(problem)
         if not growths:
             k, n = len(families), problem.design.n_units
-            pool.climb(Start(problem.structure.start(families), np.ones((k, n))))
+            pool.climb([Start(problem.structure.start(families), np.ones((k, n)))])
         for first, *_ in growths:
-            for start in first.splits():
-                pool.climb(start)
+            pool.climb(first.splits())
         is_settled = self._earlier and self._is_settled(pool)
         if len(families) > 1 and pool.maxima and not is_settled:
             is_goal = families == self._problem.families
-            starts = _seeded_starts(pool, list(chain(*growths)))
-            pool.explore(starts, _patience(problem) / (1 if is_goal else 4))
+            turns = _seeded_starts(pool, list(chain(*growths)))
+            pool.explore(turns, _patience(problem) / (1 if is_goal else 4))
         return pool
 
     def _growths(self, problem: Problem) -> list[list[Growth]]:
@@ -280,19 +296,18 @@ class _Stage:
         pool.follow(last.pool.leaders() if last else ())
         for each in free.leaders()[:_PARENTS]:
             posterior = free.problem.posterior(each.theta)
-            for order in islice(_relabellings(problem.families), _RELABELLINGS):
-                pool.climb(Start(each.theta[order], posterior[order]))
+            orders = islice(_relabellings(problem.families), _RELABELLINGS)
+            pool.climb(Start(each.theta[order], posterior[order]) for order in orders)
         if pool.maxima:
             pool.explore(_seeded_starts(pool, []), _patience(problem))
         return pool
 
 
-def _seeded_starts(pool: _Pool, growths: list[Growth]) -> Iterator[Start]:
+def _seeded_starts(pool: _Pool, growths: list[Growth]) -> Iterator[Iterator[Start]]:
+    """In turns, each of which begins from the best fit so far."""
     problem, rng = pool.problem, np.random.default_rng(0)
-    best = Fit(problem, pool.maxima[0].theta)
-    for turn in count():
-        if best.theta is not pool.maxima[0].theta:
-            best = Fit(problem, pool.maxima[0].theta)
+
+    def starts(turn: int, best: Fit) -> Iterator[Start]:
         yield from (best.narrowed(rng), scatter(problem, rng), best.crossed(rng))
         yield partition(problem, rng) if turn % 2 else best.redrawn(rng)
         if growths:
@@ -300,6 +315,12 @@ def _seeded_starts(pool: _Pool, growths: list[Growth]) -> Iterator[Start]:
             yield from (growth.through_outliers(rng), growth.through_few(rng))
             yield from (growth.by_scores(rng), growth.through_outliers(rng))
             yield best.narrowed(rng) if turn % 2 else growth.by_regressors(rng)
+
+    best = Fit(problem, pool.maxima[0].theta)
+    for turn in count():
+        if best.theta is not pool.maxima[0].theta:
+            best = Fit(problem, pool.maxima[0].theta)
+        yield starts(turn, best)
 
 
 def _patience(problem: Problem) -> float:

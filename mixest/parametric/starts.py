@@ -26,7 +26,6 @@ _SLOPE_DIRECTIONS = 3
 class Start:
     theta: Floats
     labels: Floats | None = None
-    is_warm: bool = False
 
 
 class Fit(Membership):
