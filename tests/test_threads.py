@@ -59,6 +59,33 @@ def test_any_number_of_threads_gives_the_same_fit(name, method, size):
     assert_array_equal(digits(one), digits(three))
 
 
+def two_lines(size):
+    rng = np.random.default_rng(0)
+    x, second = rng.normal(size=size), rng.random(size) < 0.6
+    index = np.where(second, 1.5 + 0.5 * x, -0.3 * x)
+    return index + rng.normal(0, 0.5, size), np.c_[np.ones(size), x]
+
+
+@pytest.mark.parametrize("size", [400, 70_000])
+@pytest.mark.parametrize("kind", ["counts", "groups", "censored"])
+def test_any_number_of_threads_gives_the_same_parametric_fit(kind, size):
+    y, exog = two_lines(size)
+    model = {
+        "counts": lambda: mixest.RegressionMixture(
+            np.exp(y).round(), exog, 2, family="nb2"
+        ),
+        "groups": lambda: mixest.RegressionMixture(
+            y, exog, 2, groups=np.arange(size) // 2
+        ),
+        "censored": lambda: mixest.ParametricMixture(
+            np.exp(y).clip(max=8), 2, family="gamma", censored=(None, 8)
+        ),
+    }[kind]
+    with doubts_ignored():
+        one, three = (model().fit(n_jobs=n) for n in (1, 3))
+    assert_array_equal(digits(one), digits(three))
+
+
 def test_concurrent_fits_of_shared_models_equal_those_made_alone():
     def job(estimator):
         name, method = estimator

@@ -53,12 +53,14 @@ cdef class Likelihood:
     cdef double *prior
     cdef double *joint
     cdef double *posterior
-    cdef double *mass
+    cdef double *counted
+    cdef double *mass  # the posterior times the counts: one of those two
 
     cdef void set_labels(self, const double[:, ::1] labels) noexcept
     cdef int evaluate(self, const double* theta) except -1 nogil
     cdef int _add_up(self, const double* theta) except -1 nogil
     cdef void _finish(self, const double* theta) noexcept nogil
+    cdef void _add_constant_prior(self, const double* theta) noexcept nogil
     cdef void _begin(self, const double* theta, Py_ssize_t first) noexcept nogil
     cdef bint _next_block(self, Py_ssize_t last) noexcept nogil
     cdef void _load_regressors(self) noexcept nogil

@@ -198,8 +198,8 @@ cdef class Likelihood:
         self.prior = self.log_prior + k * self.stride
         self.joint = self.prior + k * self.stride
         self.posterior = self.joint + k * self.stride
-        self.mass = self.posterior + k * self.stride
-        self.terms = self.mass + k * self.stride
+        self.counted = self.posterior + k * self.stride
+        self.terms = self.counted + k * self.stride
         self.sums = self.terms + k * TERMS * self.stride
         fill(self.ones, self.stride, 1)
         if not self.has_mixing:
@@ -361,6 +361,8 @@ cdef class Likelihood:
     cdef void _finish(self, const double* theta) noexcept nogil:
         """Fill in what the pass left to symmetry, and move to plain weights."""
         cdef Py_ssize_t c, i, j
+        if not self.has_mixing:
+            self._add_constant_prior(theta)
         for i in range(self.size):
             for j in range(i):
                 self.hessian[j, i] = self.hessian[i, j]
@@ -376,6 +378,19 @@ cdef class Likelihood:
                 for j in range(self.size):
                     self.hessian[i, j] /= theta[i]
                     self.hessian[j, i] /= theta[i]
+
+    cdef void _add_constant_prior(self, const double* theta) noexcept nogil:
+        """Its second derivatives, which are the same for every unit."""
+        cdef Py_ssize_t c, d, i, first = not self.plain_weights
+        cdef double term = 0
+        self._set_prior(theta, 8)
+        for c in range(first, self.k):
+            i = (c + 1) * self.width - 1
+            for d in range(first, c + 1):
+                term = self.total * self.prior[c * self.stride]
+                term *= (c == d) - self.prior[d * self.stride]
+                self.hessian[i, (d + 1) * self.width - 1] -= term
+            self.metric[i] = term
 
     # One block
 
@@ -544,6 +559,8 @@ cdef class Likelihood:
         cdef Py_ssize_t c, stride = self.stride
         cdef double value = 0
         cdef double* row
+        cdef bint is_plain = self.counts is None and self.units == self.n_units
+        self.mass = self.posterior if is_plain else self.counted
         if self.has_labels:
             for c in range(self.k):
                 row = self.posterior + c * stride
@@ -553,14 +570,15 @@ cdef class Likelihood:
                 path(), self.units, self.k, self.joint, stride, self.posterior,
                 self.spare, self.spare + stride,
             )
-            if self.counts is None and self.units == self.n_units:
+            if is_plain:
                 sum_logs(path(), self.units, self.spare + stride, &value)
             else:
                 add_logs(path(), self.units, self.spare + stride, self.spare)
             add_dot(self.units, self.count, self.spare, &value)
         for c in range(self.k):
             row = self.mass + c * stride
-            times(self.units, self.count, self.posterior + c * stride, row)
+            if not is_plain:
+                times(self.units, self.count, self.posterior + c * stride, row)
             if self.has_labels:
                 add_dot(self.units, row, self.joint + c * stride, &value)
         return value
@@ -681,15 +699,17 @@ cdef class Likelihood:
                     weights.d, weights.e = mass, self._term(c, second(j, h))
                 self._add_block(self.units, weights, left[j], right[h])
 
-        if self._has_weight(d):
+        if not self._has_weight(d):
+            return
+        if self.has_mixing:  # or `_finish` adds the prior's part
             times(self.units, self.count, self.prior + c * stride, in_prior)
             covary(path(), units, in_prior, self.prior + d * stride, c == d, in_prior)
             add(self.units, between, -1, in_prior, between)
-            self._add_block(self.units, product(between, self.ones), left[m], right[n])
             if c == d:
                 add_sizes(
                     path(), self.units, in_prior, self.ones, &self.metric[left[m].place]
                 )
+        self._add_block(self.units, product(between, self.ones), left[m], right[n])
 
     cdef void _add_block(
         self, Py_ssize_t size, Weights weights, Predictor a, Predictor b
