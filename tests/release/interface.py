@@ -24,6 +24,10 @@ CLASS_PATHS = [
     "mixest.normal.results.NormalMixtureResults",
     "mixest.panel.gmm_results.GMMResults",
     "mixest.panel.results.PanelMixtureResults",
+    "mixest.parametric.regression.margins.MarginalEffects",
+    "mixest.parametric.regression.prediction.Prediction",
+    "mixest.parametric.regression.results.RegressionMixtureResults",
+    "mixest.parametric.variable.results.ParametricMixtureResults",
     "mixest.symmetric.results.SymmetricMixtureResults",
     "r_bridge._report.CrossCheck",
 ]
@@ -74,6 +78,9 @@ def fits():
         "contaminated": mixest.ContaminatedMixture(WAITING, stats.norm(80, 6)),
         "panel": mixest.PanelMixture(y),
         "discrete panel": mixest.PanelMixture(y.round().clip(0, 3)),
+        "parametric": mixest.ParametricMixture(WAITING, family="gamma"),
+        "counts": mixest.ParametricMixture(WAITING, family="poisson"),
+        "regression": mixest.RegressionMixture(y[:, 0], np.c_[np.ones(300), y[:, 1]]),
     }
     return {name: model.fit() for name, model in models.items()}
 
@@ -92,12 +99,16 @@ def names():
             "selection": normal.model.select_components(2),
             "gmm": panel.gmm(lambda y, p: y - p[0], [0.0], 0),
             "study": mixest.monte_carlo(lambda rng: rng.random(1), list, [0.5], reps=2),
+            "prediction": results["regression"].get_prediction(),
+            "marginal effects": results["regression"].get_margeff(),
             "normal law": normal.dist,
             "cross-check": r_bridge._report.CrossCheck("", None, None, [], "", {}),
         }
     for name, fit in results.items():
         found[f"{name} model"] = members(fit.model)
         found[f"{name} results"] = members(fit)
+        if name == "regression":  # each row has a distribution of its own
+            continue
         found[f"{name} dist"] = members(fit.dist, LAW_MEMBERS)
         for i, law in enumerate(fit.components):
             found[f"{name} component {i}"] = members(law, LAW_MEMBERS)

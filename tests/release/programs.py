@@ -1,4 +1,4 @@
-"""Seeded programs, written against the first release. Each returns named numbers."""
+"""Seeded programs, each written against a release. Each returns named numbers."""
 
 import contextlib
 import io
@@ -6,6 +6,7 @@ import json
 import warnings
 
 import numpy as np
+import pandas as pd
 from scipy import stats
 
 import mixest
@@ -97,6 +98,49 @@ def earnings():
     }
 
 
+def articles():
+    formula, students = "art ~ ment + kid5 + fem", datasets.publications()
+    model = mixest.RegressionMixture.from_formula(formula, students, family="poisson")
+    results = model.fit()
+    new = {"ment": [0, 20], "kid5": [0, 1], "fem": ["Women", "Men"]}
+    return estimates(results) | {
+        "coefficients": results.coefficients,
+        "robust": model.fit(cov_type="robust").bse,
+        "resampled": results.bootstrap(19, rng=1).bse,
+        "equality": results.test_equality("ment").pvalue,
+        "constrained": model.fit_constrained("ment[0] = ment[1]").llf,
+        "prediction": results.get_prediction(new).summary_frame(),
+        "effects": results.get_margeff(dummy=True).summary_frame().iloc[:, :2],
+        "draws": results.simulate(rng=1)[:10],
+    }
+
+
+def careers():
+    model = mixest.RegressionMixture.from_formula(
+        "lwage ~ I(year - 1976)", datasets.psid(), groups="id", mixing="ed"
+    )
+    results = model.fit()
+    return estimates(results) | {"prior": results.prior({"ed": [8, 16]})}
+
+
+def brackets():
+    edges = [-np.inf, 50.5, 55.5, 60.5, 70.5, 75.5, 80.5, 85.5, np.inf]
+    cut = pd.cut(datasets.faithful()["waiting"], edges)
+    results = mixest.ParametricMixture(cut, family="gamma").fit()
+    return estimates(results) | {"cutoffs": results.cutoffs()}
+
+
+def top_coded_survey():
+    psid = datasets.psid()
+    model = mixest.ParametricMixture(
+        psid["lwage"].clip(upper=7.3),
+        censored=(None, 7.3),
+        survey_weights=1 + psid["id"] % 3,
+        shared="sigma2",
+    )
+    return estimates(model.fit(cov_type="cluster", cov_kwds={"groups": psid["id"]}))
+
+
 def study():
     law = mixest.NormalMixtureDistribution([0.5, 0.5], [-3, 3], [1, 3])
     found = mixest.monte_carlo(
@@ -125,7 +169,7 @@ PROGRAMS = {
     program.__name__: program
     for program in (
         *(old_faithful, returns, small_sample, elbows, wages, z_scores, earnings),
-        *(study, command_line),
+        *(articles, careers, brackets, top_coded_survey, study, command_line),
     )
 }
 

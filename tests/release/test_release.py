@@ -19,7 +19,9 @@ BY_KEYWORD = ("KEYWORD_ONLY", "POSITIONAL_OR_KEYWORD")
 # The bootstrap of a contaminated model stops each refit at a tolerance of 3e-5.
 FROM_ROUGH_REFITS = set(product(["wages", "z_scores"], ["bse", "conf_int"]))
 # Their Wald intervals were too short. The default is now a profile, and Wald's remain.
-CORRECTED_INTERVALS = {"small_sample", "elbows"}
+CORRECTED_INTERVALS = [
+    RELEASES["0.1.0"]["programs"][name] for name in ("small_sample", "elbows")
+]
 
 
 def each_of(section):
@@ -111,7 +113,7 @@ def test_flags(name, released):
 
 @each_of("programs")
 def test_seeded_programs(name, released, monkeypatch):
-    if name in CORRECTED_INTERVALS:
+    if released in CORRECTED_INTERVALS:
         as_released = partialmethod(ProfiledResults.conf_int, method="wald")
         monkeypatch.setattr(ProfiledResults, "conf_int", as_released)
     current = programs.run(name)
