@@ -127,6 +127,20 @@ class Rows:
         units = weights if self.groups is None else weights[self.first_rows]
         return weights * (units.sum() / (units @ units))
 
+    @cached_property
+    def is_counted(self) -> Flags:
+        return np.ones(len(self), bool) if self.weights is None else self.weights > 0
+
+    @property
+    def counted(self) -> Self:
+        """Without the rows of weight 0, which may be predicted but affect nothing."""
+        is_whole = self.weights is None or self.is_counted.all()
+        return self if is_whole else self._counted
+
+    @cached_property
+    def _counted(self) -> Self:
+        return self[self.is_counted]
+
     def unweighted(self) -> Self:
         return replace(self, freq_weights=None, survey_weights=None)
 

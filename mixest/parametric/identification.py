@@ -82,9 +82,8 @@ def check_outcome(rows: Rows, families: Families) -> None:
     """Every unit must be possible under some component, and every component of use."""
     if rows.trials is not None and Binomial() not in families:
         raise ValueError('trials applies only to family="binomial"; omit it.')
-    counted = slice(None) if rows.weights is None else rows.weights > 0
     for family, flags in check_possible(rows, families).items():
-        if not flags[counted].any():
+        if not flags.any():
             raise ValueError(
                 f'No value of endog is possible under "{family.name}", which takes '
                 f"{family.support}; drop that component."

@@ -102,8 +102,10 @@ def truncated(rows: Rows) -> Rows:
     first, last = np.where(
         rows.is_interval, tuple(rows.intervals or (y, y)), [below(y), y]
     )
-    low = below(low) if (np.isfinite(low) & (first == below(low))).any() else low
-    high = high if (np.isfinite(high) & (last == high)).any() else below(high)
+    is_on_low = rows.is_counted & np.isfinite(low) & (first == below(low))
+    is_on_high = rows.is_counted & np.isfinite(high) & (last == high)
+    low = below(low) if is_on_low.any() else low
+    high = high if is_on_high.any() else below(high)
     return within(replace(rows, window=Bounds(low, high)))
 
 
@@ -129,7 +131,7 @@ def within(rows: Rows) -> Rows:
     if not rows.window:
         return rows
     y, (least, most), intervals = rows.endog, rows.window, rows.intervals
-    is_outside = ((y <= least) | (y > most)) & ~rows.is_interval
+    is_outside = ((y <= least) | (y > most)) & ~rows.is_interval & rows.is_counted
     if is_outside.any():
         raise ValueError(
             f"endog has {plural(is_outside.sum(), 'value')} outside the limits of "
@@ -143,12 +145,14 @@ def within(rows: Rows) -> Rows:
         np.isfinite(high) & (below(high) > most)
     )
     cut = Bounds(np.maximum(low, least), np.minimum(high, most))
-    if (is_wrong := (crosses & (not rows.is_binned)) | (cut.low >= cut.high)).any():
+    is_empty = cut.low >= cut.high
+    is_wrong = rows.is_counted & (is_empty | (crosses & (not rows.is_binned)))
+    if is_wrong.any():
         raise ValueError(
             f"The interval from {low[is_wrong][0]:g} to {high[is_wrong][0]:g} reaches "
             "outside the limits of truncation; check them, or end it at the limit."
         )
-    return replace(rows, intervals=cut)
+    return replace(rows, intervals=Bounds(*np.where(is_empty, (low, high), (*cut,))))
 
 
 def binned(rows: Rows, resolution: float | None) -> Rows:

@@ -130,7 +130,8 @@ def _check_clusters(cov_type: str, cov_kwds: Any, rows: Rows) -> Clusters | None
     for key in cov_kwds:
         check_choice(key, "A key of cov_kwds", ("groups", "use_correction"))
 
-    of_rows = pd.factorize(rows.aligned(cov_kwds["groups"], 'cov_kwds["groups"]'))[0]
+    labels = rows.aligned(cov_kwds["groups"], 'cov_kwds["groups"]')
+    of_rows, rows = pd.factorize(labels[rows.is_counted])[0], rows.counted
     if (of_rows < 0).any():
         raise ValueError(
             "The clusters lack a label in "
@@ -143,10 +144,7 @@ def _check_clusters(cov_type: str, cov_kwds: Any, rows: Rows) -> Clusters | None
             f"Group {rows.groups[split.argmax()]} lies in more than one cluster. Its "
             "rows share a component, so the clusters must hold whole groups."
         )
-    # A cluster with only rows that never occur is none.
-    used = np.unique(of_units[rows.distinct_counts > 0])
-    of_units = used.searchsorted(of_units).clip(max=used.size - 1)
-    if used.size == 1:
+    if not of_units.any():
         raise ValueError(
             "There is only one cluster; clustered standard errors need many."
         )

@@ -52,8 +52,8 @@ class Resampler:
         if self.clusters is None:
             drawn = rng.multinomial(round(design.total), counts / design.total, size)
         else:
-            is_used = np.bincount(self.clusters, counts) > 0
-            times = rng.multinomial(is_used.sum(), is_used / is_used.sum(), size)
+            count = self.clusters.max() + 1
+            times = rng.multinomial(count, np.full(count, 1 / count), size)
             drawn = counts * times[:, self.clusters]
         return [design.recounted(np.array(row, float)) for row in drawn]
 

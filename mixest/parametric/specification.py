@@ -47,7 +47,11 @@ class ParametricSpecification(Specification[Rows]):
     @staticmethod
     def condensed(rows: Rows) -> Rows:
         """Rows with the same likelihood, and perhaps fewer."""
-        return rows
+        return rows.counted
+
+    @property
+    def is_merged(self) -> bool:
+        return self.sample is not self.data.counted
 
     @property
     def typical(self) -> Rows:
@@ -65,7 +69,7 @@ class ParametricSpecification(Specification[Rows]):
 
     def on_subsample(self) -> Self | None:
         """With the search's second subsample as its design, if it is so large."""
-        if self.sample is not self.data or not is_large(self.design):
+        if self.is_merged or not is_large(self.design):
             return None
         samples = Subsamples(self.design, len(self.parameters.names))
         design = next(islice(samples, 1, None), None) or samples.largest(in_order=False)
@@ -105,10 +109,10 @@ class ParametricSpecification(Specification[Rows]):
 
     def relabelled(self, rows: Rows) -> Self:
         """With the same data, under other labels."""
-        return replace(
-            self, data=rows, sample=rows if self.sample is self.data else self.sample
-        )
+        sample = self.sample if self.is_merged else rows.counted
+        return replace(self, data=rows, sample=sample)
 
     def by_row(self) -> Self:
         """With no rows merged, as clusters need."""
-        return replace(self, sample=self.data, design=self.design_of(self.data))
+        rows = self.data.counted
+        return replace(self, sample=rows, design=self.design_of(rows))

@@ -201,8 +201,9 @@ class RegressionMixtureResults(ParametricResults):
         {'ment': 0.052}
         """
         check_choice(component, "component", (None, *range(self.k_components)))
+        means = self._means(self._spec.sample)
         return marginal_effects(
-            self._means(), self._delta, at, method, atexog, dummy, count, component
+            means, self._delta, at, method, atexog, dummy, count, component
         )
 
     # Tests
@@ -269,9 +270,11 @@ class RegressionMixtureResults(ParametricResults):
     def _figures(self) -> "Figures":
         from mixest.parametric.regression.figures import Figures
 
-        formula, posterior = self.model._formula, self.posterior().to_numpy().T
+        spec, formula = self._spec, self.model._formula
+        posterior = self.posterior().to_numpy()[spec.data.is_counted].T
         variables = formula.source if formula else pd.DataFrame()
-        return Figures(self._means(), posterior, self.model.endog_names, variables)
+        means = self._means(spec.sample)
+        return Figures(means, posterior, self.model.endog_names, variables)
 
     # What the base asks for
 
@@ -296,9 +299,10 @@ class RegressionMixtureResults(ParametricResults):
 
         layout, (posterior, counts) = self._spec.layout, self._counted_posterior()
         assigned: Any = np.bincount(posterior.argmax(axis=1), counts, self.k_components)
+        averages = self._means(self._spec.sample).averages
         return [
             *equation_tables(layout, parameters, alpha, self.weights),
-            components_table(layout, self.weights, self._means().averages, assigned),
+            components_table(layout, self.weights, averages, assigned),
         ]
 
     # Shared by the above

@@ -30,8 +30,6 @@ def can_merge(rows: Rows) -> bool:
 def merged(rows: Rows) -> Rows:
     """The exact values in order, and then the intervals, each once with its count."""
     y, counts = rows.endog, rows.freq_weights
-    if counts is not None and not counts.all():
-        return merged(rows[counts > 0])
     if rows.intervals is None:
         return _with_outcomes(rows, *_tally(y, counts))
     counts = np.ones(y.size) if counts is None else counts

@@ -16,7 +16,7 @@ class VariableSpecification(ParametricSpecification):
 
     @staticmethod
     def condensed(rows: Rows) -> Rows:
-        return merged(rows) if can_merge(rows) else rows
+        return merged(rows.counted) if can_merge(rows) else rows.counted
 
     @property
     def typical(self) -> Rows:
@@ -28,5 +28,5 @@ class VariableSpecification(ParametricSpecification):
         return samples.whole() if isinstance(samples, Bins) else self.design
 
     def samples(self, rows: Rows, design: Design) -> Samples:
-        is_merged = rows is not self.data and can_merge(rows)
+        is_merged = rows is not self.data.counted and can_merge(rows)
         return Bins(self, rows, design) if is_merged else super().samples(rows, design)
