@@ -186,6 +186,36 @@ def on_unseen(log_seen: float) -> Iterator[Note]:
         )
 
 
+def on_idle_limits(spec: ParametricSpecification) -> Iterator[Note]:
+    """One stray 0 among positive counts brings the limit of 0 inside the range."""
+    rows, families = spec.sample, set(spec.families)
+    if not rows.window or not all(family.is_discrete for family in families):
+        return
+    ends = np.full(len(rows), np.inf)
+    outside = (-ends, rows.window.low), (rows.window.high, ends)
+    if not any(f.overlaps(*s, rows.n_trials).any() for f in families for s in outside):
+        yield Note(
+            "The limits of truncation exclude no possible count, so they have no "
+            "effect. A limit is inside the range if any value lies on it; for positive "
+            "counts, look for a stray 0."
+        )
+
+
+def on_lost_rows(spec: ParametricSpecification) -> Iterator[Note]:
+    """A group's size then says something of its type, which the weights can carry."""
+    design = spec.design
+    if not design.window or spec.k == 1 or np.ptp(design.sizes) == 0:
+        return
+    z = np.ones((1, design.n_units)) if design.mixing is None else design.mixing
+    if not np.allclose(np.linalg.lstsq(z.T, design.sizes)[0] @ z, design.sizes):
+        yield Note(
+            "This fit assumes that a group was left out whole if any of its rows lay "
+            "beyond the limits, but the groups differ in size. If single rows were "
+            "left out, it is biased: add the number that each group lost to the "
+            "regressors of the weights."
+        )
+
+
 def on_overshoot(means: Means, rows: Rows) -> Iterator[Note]:
     if rows.intervals or rows.window or rows.exog.values.shape[0] == 1:
         return

@@ -67,6 +67,8 @@ def estimate(
         *notes.on_far_regressors(spec),
         *notes.on_overshoot(means, spec.sample),
         *notes.on_unseen(problem.log_seen(best.theta)),
+        *notes.on_idle_limits(spec),
+        *notes.on_lost_rows(spec),
         *notes.on_counts(spec.data, found.ties),
         *notes.on_bounds(
             layout, diagnosis, information.fixed_or_bound - information.fixed

@@ -123,6 +123,43 @@ def test_truncation_of_groups_divides_by_the_chance_that_all_rows_are_seen():
     assert_allclose(results.cov_params(), np.linalg.inv(scores @ scores.T), 1e-4, 1e-8)
 
 
+def test_groups_that_lost_single_rows_need_that_in_their_weights():
+    rng, ids = np.random.default_rng(0), np.arange(3000).repeat(4)
+    x, is_high = rng.normal(size=ids.size), rng.random(3000)[ids] < 0.5
+    y = rng.poisson(np.exp(1.5 * is_high + 0.3 * x))
+    frame = pd.DataFrame({"y": y, "x": x, "id": ids}).query("y > 0")
+    frame["lost"] = 4 - frame.groupby("id")["y"].transform("size")
+
+    def fitted(frame, k=2, mixing=None):
+        options = {"family": "poisson", "groups": "id", "truncated": (0, None)}
+        model = RegressionMixture.from_formula
+        return fit(model("y ~ x", frame, k, mixing=mixing, **options))
+
+    assert says(fitted(frame), "groups differ in size")
+    mended = fitted(frame, mixing="lost")
+    truth = {"mixing.Intercept[1]": 0, "Intercept[0]": 0, "Intercept[1]": 1.5}
+    assert mended.wald_test(truth | {"x[0]": 0.3, "x[1]": 0.3}).pvalue > 0.01
+    for sound in (mended, fitted(frame, 1), fitted(frame.query("lost == 0"))):
+        assert not says(sound, "groups differ in size")
+
+
+@pytest.mark.parametrize(
+    ("family", "limits", "is_idle"),
+    [
+        ("poisson", (0, None), True),
+        ("poisson", (0, 9), False),
+        (["zero", "nb2"], (0, None), True),
+        ("binomial", (0, 9), True),
+        ("binomial", (0, 8), False),
+    ],
+)
+def test_limits_that_exclude_no_count_are_questioned(family, limits, is_idle):
+    y = np.array([0, 1, 1, 1, 2, 2, 3, 3, 4, 5, limits[1] or 6])
+    trials, k = 9 if family == "binomial" else None, 1 + isinstance(family, list)
+    model = ParametricMixture(y, k, family=family, trials=trials, truncated=limits)
+    assert bool(says(fit(model), "exclude no possible count")) == is_idle
+
+
 def test_the_tobit_of_fair():
     formula = "affairs ~ age + yearsmarried + religiousness + occupation + rating"
     model = RegressionMixture.from_formula(
