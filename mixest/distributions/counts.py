@@ -97,8 +97,8 @@ class CountLaw(Discrete):
         return math.fsum(func(k) * p for k, p in zip(counts, masses, strict=True) if p)
 
     def _bracket(self, tail: Floats, upper: bool) -> tuple[Floats, Floats]:
-        """By doubling, since scipy's quantiles fail in the far tails."""
-        (least, most), middle = self.support(), float(np.floor(self._call("median")))
+        """By doubling, since scipy's quantiles fail far out, and for vast means."""
+        (least, most), middle = self.support(), float(np.floor(self.mean()))
         reach, logs = np.ones(np.shape(tail)), np.log(np.minimum(tail, 1 - tail))
         while (
             is_short := (self.logsf(middle + reach) >= logs)

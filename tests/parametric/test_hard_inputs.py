@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose
+from scipy import stats
 
-from mixest import NormalMixture, RegressionMixture, datasets
+from mixest import NormalMixture, ParametricMixture, RegressionMixture, datasets
 from tests.helpers import doubts_ignored, draw, says, separated
 from tests.parametric.helpers import fit
 from tests.parametric.test_invariance import two_lines
@@ -231,3 +232,21 @@ def test_one_far_regressor_neither_hides_a_mixture_nor_passes_for_separation(rea
     assert slope == pytest.approx(without.params["x1[0]"], abs=0.01)
     assert not says(results, "separation")
     assert says(results, f"such as {reach:g} in row 0") == (reach > 1e4)
+
+
+@pytest.mark.parametrize("mean", [1e9, 1e11, 1e13])
+def test_the_quantiles_of_vast_counts(mean):
+    y, levels = np.random.default_rng(0).poisson(mean, 50), np.array([0.025, 0.975])
+    variable = ParametricMixture(y, 1, family="poisson").fit()
+    regression = alone(y, 1, family="poisson").fit()
+    frame = regression.get_prediction([[1]]).summary_frame()
+    ends = frame[["obs_ci_lower", "obs_ci_upper"]].to_numpy()[0]
+    for found, fitted in (
+        (variable.dist.ppf(levels), variable.params.iloc[0]),
+        (ends, frame["mean"].iloc[0]),
+    ):
+        assert (stats.poisson.cdf(found - 1, fitted) < levels).all()
+        assert (stats.poisson.cdf(found, fitted) >= levels).all()
+
+    truncated = alone(y, 1, family="poisson", truncated=(0, None)).fit()
+    assert_allclose(truncated.simulate(rng=0), mean, atol=6 * mean**0.5, rtol=0)

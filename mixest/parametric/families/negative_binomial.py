@@ -8,11 +8,9 @@ from typing import Any
 import numpy as np
 
 from mixest._typing import Floats
-from mixest.parametric.families.base import (
-    Count,
-    Law,
-)
+from mixest.parametric.families.base import Count, Law
 from mixest.parametric.families.coordinates import Excess
+from mixest.parametric.families.poisson import PoissonLaw
 
 # scipy takes 1 / (1 + excess), which below this is further from it than Poisson's law.
 _NEGLIGIBLE = 1e-8
@@ -28,7 +26,7 @@ class NegativeBinomial(Count):
     def law(self, eta: Floats, own: Sequence[float], trials: Any) -> Law:
         mean = np.exp(eta)
         if not own[0]:
-            return Law("poisson", mean)
+            return PoissonLaw(mean)
         excess = np.maximum(self.excess(mean, own[0]), _NEGLIGIBLE)
         size = np.maximum(mean / excess, np.finfo(float).tiny)
         return Law("nbinom", size, 1 / (1 + excess))
