@@ -4,6 +4,7 @@ from mixest._typing import Floats
 class Newton:
     value: float
     converged: bool
+    iterations: int
     def __init__(
         self, likelihood: Likelihood, basis: Floats, lower: Floats, upper: Floats
     ) -> None: ...

@@ -44,8 +44,9 @@ cdef class Newton:
 
     Attributes
     ----------
-    value, converged, trace
-        Of the last climb. The trace has the value before each step, and at the end.
+    value, converged, iterations, trace
+        Of the last climb. The trace has the value before each of the first thousand
+        steps, and at the end.
     """
 
     cdef readonly double value
@@ -72,6 +73,10 @@ cdef class Newton:
         self.half = np.empty((n, self.size))
         self.trial, self.expected = np.empty((2, self.size))
         self.values = np.empty(1001)
+
+    @property
+    def iterations(self):
+        return max(self.n_values - 1, 0)
 
     @property
     def trace(self):
@@ -172,8 +177,8 @@ cdef class Newton:
         return 0
 
     cdef void _record(self) noexcept nogil:
-        self.n_values = min(self.n_values + 1, self.values.shape[0])
-        self.values[self.n_values - 1] = self.value
+        self.n_values += 1
+        self.values[min(self.n_values, self.values.shape[0]) - 1] = self.value
 
     cdef void _clip(self, double* theta) noexcept nogil:
         cdef Py_ssize_t i

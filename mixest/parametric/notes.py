@@ -9,7 +9,7 @@ import numpy as np
 from mixest._checks import plural
 from mixest._typing import Flags
 from mixest.base.estimate import Note
-from mixest.base.notes import on_rivals, on_size, on_survey_like
+from mixest.base.notes import on_convergence, on_rivals, on_size, on_survey_like
 from mixest.parametric.data import Rows
 from mixest.parametric.degeneracy import OVERSHOOT, Diagnosis
 from mixest.parametric.families import describe, order_within
@@ -18,6 +18,7 @@ from mixest.parametric.layout import Layout
 from mixest.parametric.means import Means
 from mixest.parametric.membership import Membership
 from mixest.parametric.narrowness import Width
+from mixest.parametric.problem import Maximum
 from mixest.parametric.search import CLOSE, DECISIVE, Found
 from mixest.parametric.separation import Separation
 from mixest.parametric.specification import ParametricSpecification
@@ -39,6 +40,17 @@ _AT_BOUND = {
     ("alpha", 0.0): "the counts in it vary no more than a Poisson distribution's",
     ("df", math.inf): "its tails are no heavier than a normal distribution's",
 }
+
+
+def on_climb(end: Maximum, maxiter: int) -> Iterator[Note]:
+    if end.converged or end.iterations >= maxiter:
+        yield from on_convergence(end.converged, maxiter)
+    else:
+        yield Note(
+            "The optimiser stopped before it converged, because no step gained any "
+            "more. The likelihood may have no maximum; try fewer components.",
+            "convergence",
+        )
 
 
 def on_components(

@@ -33,6 +33,7 @@ class Maximum:
     theta: Floats
     loglike: float
     converged: bool
+    iterations: int
     trace: Floats
     is_firm: bool
     inflation: float = 0.0
@@ -124,9 +125,8 @@ class Problem:
         end = newton.climb(point, tol, maxiter, None, is_warm, small)
         # No whitened predictor moves by more than the root of the number of rows.
         is_firm = newton.curvature_exceeds(self.design.n_rows / ENDLESS)
-        return Maximum(
-            self.space.theta(end), newton.value, newton.converged, newton.trace, is_firm
-        )
+        record = newton.value, newton.converged, newton.iterations, newton.trace
+        return Maximum(self.space.theta(end), *record, is_firm)
 
     def fit_labels(self, theta: Floats, labels: Floats) -> Floats:
         """EM's M step, from `theta`. The labels need not sum to 1."""

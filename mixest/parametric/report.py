@@ -9,7 +9,6 @@ import numpy as np
 from mixest._typing import Floats
 from mixest.base.errors import no_errors
 from mixest.base.estimate import Estimate
-from mixest.base.notes import on_convergence
 from mixest.parametric import notes
 from mixest.parametric.covariance import Information, on_effective_sizes
 from mixest.parametric.degeneracy import Diagnosis
@@ -62,7 +61,7 @@ def estimate(
 
     diagnosis, df = Diagnosis(problem, best, found.ties), problem.space.basis.shape[1]
     remarks = [
-        *on_convergence(best.converged, settings.maxiter),
+        *notes.on_climb(best, settings.maxiter),
         *notes.on_components(spec, diagnosis),
         *notes.on_far_regressors(spec),
         *notes.on_overshoot(means, spec.sample),
@@ -109,7 +108,7 @@ def _record(
         spec.layout.params(_in_order(spec, problem, each.theta)) for each in rivals
     ]
     return {
-        "iterations": max(len(best.trace) - 1, 0),
+        "iterations": best.iterations,
         "trace": best.trace,
         "optima": np.array([each.loglike for each in found.maxima]),
         "rival_params": np.array(params),
