@@ -34,7 +34,8 @@ _TWINS, _LITTLE_SEEN = 1e-4, 0.05
 
 _CAUSES = {
     True: "the regressors of the weights assign some observations with certainty",
-    False: "in some category a component has only zeros, only successes, or no rows",
+    False: "in some category a component has only zeros, only successes, only "
+    "censored values, or no rows",
 }
 _AT_BOUND = {
     ("alpha", 0.0): "the counts in it vary no more than a Poisson distribution's",

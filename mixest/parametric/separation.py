@@ -1,4 +1,4 @@
-"""Coefficients of counts, proportions or weights that have run off to infinity."""
+"""Coefficients of counts, censored values or weights that have run off to infinity."""
 
 import math
 from dataclasses import dataclass
@@ -26,7 +26,10 @@ def find_separations(members: Membership) -> list[Separation]:
     problem, design, theta = members.problem, members.design, members.theta
     p, logits = problem.structure.p, problem.structure.logits
     can_run = np.zeros(theta.shape, bool)
-    can_run[[family.is_discrete for family in problem.families], :p] = True
+    for c, family in enumerate(problem.families):
+        # With no regressor, a component beyond the limit still has a sound weight.
+        has_intervals = p > 1 and design.outcomes[family].lower is not None
+        can_run[c, :p] = family.is_discrete or has_intervals
     can_run[:, logits] = design.mixing is not None
     basis = problem.space.basis[:, problem.space.basis[can_run.ravel()].any(axis=0)]
     if not basis.size:

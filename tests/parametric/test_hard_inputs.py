@@ -265,3 +265,27 @@ def test_more_iterations_are_advised_only_if_they_ran_out():
     assert cut_short.mle_retvals["iterations"] == 2
     assert not says(stalled, "Raise maxiter")
     assert stalled.converged or says(stalled, "no step gained")
+
+
+@pytest.mark.parametrize("family", ["normal", "lognormal", "gamma", "weibull"])
+@pytest.mark.parametrize("side", [0, 1])
+def test_a_category_that_is_all_censored_is_separation(family, side):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame({"x": rng.normal(size=200)})
+    frame["y"] = np.exp(0.3 * frame["x"] + rng.normal(0, 0.3, 200))
+    is_beyond, is_first = (frame["y"] > 1) == side, np.arange(200) < 20
+    limits = (None, 1) if side else (1, None)
+
+    def fitted(dummy):
+        return fit(
+            RegressionMixture.from_formula(
+                "y ~ x + d",
+                frame.assign(d=1 * dummy),
+                1,
+                family=family,
+                censored=limits,
+            )
+        )
+
+    assert says(fitted(is_first & is_beyond), "no finite maximum in d[0],")
+    assert not fitted(is_first).notes
