@@ -170,6 +170,10 @@ class MixtureModel(ABC):
         warn_of_doubts(notes)
         return replace(selection, notes=stopped + selection.notes)
 
+    def _sorted_data(self) -> Any:
+        """Its distinct cases are in one order, however the data were given."""
+        return self._spec.data
+
     def _with(self, spec: Specification[Any]) -> Self:
         model = copy.copy(self)
         model._spec = spec

@@ -157,7 +157,7 @@ def select(
         table[["lr", "pvalue"]] = _sequential_tests(fits, plan, alpha)
         best = fits[np.argmin(table["pvalue"] <= alpha)]
     elif criterion == "cv":
-        table["cv"], notes = _cross_validate(models, data, plan, scoring)
+        table["cv"], notes = _cross_validate(models, plan, scoring)
         best = fits[np.nanargmax(table["cv"])]
     else:
         best = fits[np.nanargmin(table[criterion])]
@@ -214,8 +214,9 @@ def _sequential_tests(
 
 
 def _cross_validate(
-    models: list["MixtureModel"], data: Divisible, plan: DrawSettings, scoring: Scoring
+    models: list["MixtureModel"], plan: DrawSettings, scoring: Scoring
 ) -> tuple[Floats, list[Note]]:
+    data: Divisible = models[0]._sorted_data()
     folds = deal(data.distinct_counts, np.random.default_rng(plan.seed))
     jobs = (
         partial(_held_out, model, data, fold, scoring)

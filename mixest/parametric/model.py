@@ -13,6 +13,7 @@ from mixest.parametric.data import Rows
 from mixest.parametric.families import Families, check_families, stored
 from mixest.parametric.inputs import check_rows, restored_rows
 from mixest.parametric.options import ParametricSettings, check_options
+from mixest.parametric.ordering import in_order
 from mixest.parametric.report import estimate
 from mixest.parametric.results import ParametricResults
 from mixest.parametric.specification import ParametricSpecification
@@ -164,6 +165,9 @@ class ParametricModel(MixtureModel, Generic[Results]):
 
     def _specify(self, k: int, data: Rows) -> ParametricSpecification:
         return self._spec.respecified(k, data)
+
+    def _sorted_data(self) -> Rows:
+        return in_order(self._spec.data)
 
     def _arguments(self) -> dict[str, Any]:
         return {

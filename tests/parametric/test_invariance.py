@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from benchmarks import regression_problems
-from mixest import RegressionMixture
+from mixest import NormalMixture, ParametricMixture, RegressionMixture, datasets
 from mixest.parametric.subsamples import Subsamples
-from tests.parametric.helpers import fit
+from tests.helpers import doubts_ignored
+from tests.parametric.helpers import fit, simulated
 
 
 def two_lines(n, seed=0):
@@ -118,3 +119,29 @@ def test_a_sample_too_large_to_whiten_in_memory_equals_its_counts():
     assert repeated.llf == pytest.approx(counted.llf, abs=1e-6)
     assert_allclose(repeated.params, counted.params, 1e-7)
     assert_allclose(repeated.bse, counted.bse, 1e-5)
+
+
+def held_out(model):
+    with doubts_ignored():
+        return model.select_components(2, criterion="cv").table["cv"]
+
+
+@pytest.mark.parametrize("options", ["", "groups", "offset", "groups freq_weights"])
+def test_the_folds_do_not_depend_on_the_order_or_the_labels(options):
+    case = simulated("poisson poisson", options, 120, mixing="z")
+    shuffled = case.frame.sample(frac=1, random_state=0).assign(id=lambda f: -f["id"])
+    assert_allclose(held_out(case.model_of(shuffled)), held_out(case.model))
+
+
+@pytest.mark.parametrize("options", [{}, {"censored": (50, None)}, {"binned": True}])
+def test_the_folds_of_one_variable_are_those_of_its_counts(options):
+    y = datasets.faithful()["waiting"]
+    values, counts = np.unique(y, return_counts=True)
+    counted = ParametricMixture(values[::-1], freq_weights=counts[::-1], **options)
+    assert_allclose(held_out(counted), held_out(ParametricMixture(y, **options)))
+
+
+def test_the_folds_are_those_of_the_normal_mixture():
+    """With one component, since the two rank narrow ones by rules of their own."""
+    y = two_lines(200)[0]
+    assert_allclose(held_out(ParametricMixture(y))[1], held_out(NormalMixture(y))[1])
