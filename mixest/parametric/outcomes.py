@@ -88,18 +88,19 @@ class Outcomes:
             return self.mixed("sf", y)
         return self.share_between(np.clip(y, *window), window.high)
 
-    def tails(self, place: Any) -> Floats:
-        """The probability below and above each outcome, from a `place` in its mass."""
+    @cached_property
+    def _tail_ends(self) -> Floats:
+        """The probability below and above, at each end of each outcome's own mass."""
         rows = self.means.rows
-        low, high = below(rows.endog), rows.endog
+        ends = np.array([below(rows.endog), rows.endog])
         if rows.intervals:
-            low, high = np.where(rows.is_interval, tuple(rows.intervals), [low, high])
-        return np.array(
-            [
-                (1 - place) * tail(low) + place * tail(high)
-                for tail in (self.observed_cdf, self._observed_sf)
-            ]
-        )
+            ends = np.where(rows.is_interval, tuple(rows.intervals), ends)
+        return np.array([[self.observed_cdf(y), self._observed_sf(y)] for y in ends])
+
+    def tails(self, places: Floats, rows: Any = slice(None)) -> Floats:
+        """The probability below and above these outcomes, from places in their mass."""
+        first, last = self._tail_ends[:, :, rows]
+        return (1 - places) * first + places * last
 
     def quantile_residuals(self, rng: np.random.Generator) -> Floats:
         """Dunn and Smyth's (1996): in a count or an interval, from a random place."""
@@ -109,10 +110,9 @@ class Outcomes:
         """Several evenly placed residuals for each merged row, and their counts."""
         counts = self.means.rows.distinct_counts
         size = int(np.clip(_MOST_RESIDUALS // counts.size, 1, counts.max()))
-        first, last = self.tails(0), self.tails(1)
-        places = (np.arange(size)[:, None] + 0.5) / size
-        scores = _normal_scores((1 - places) * first[:, None] + places * last[:, None])
-        return scores.ravel(), np.tile(counts / size, size)
+        places = (np.arange(size).repeat(counts.size) + 0.5) / size
+        tails = self.tails(places, np.tile(np.arange(counts.size), size))
+        return _normal_scores(tails), np.tile(counts / size, size)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """A component for each unit, and then an outcome for each of its rows."""

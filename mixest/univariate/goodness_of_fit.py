@@ -70,8 +70,13 @@ class Battery:
         """The decay of each entry; NaN for those that have none."""
         return np.array([decay for _, decay in self.entries])
 
-    def __call__(self, samples: SampleBatch, refits: FittedLaws) -> Floats:
-        """A row for each sample that was fitted, and a column for each entry."""
+    def __call__(
+        self, samples: SampleBatch, refits: FittedLaws, pieces: Floats | None = None
+    ) -> Floats:
+        """A row for each sample that was fitted, and a column for each entry.
+
+        `pieces` are the counts that go with the refits' tails, if those split ties.
+        """
         samples, decays = samples[refits.succeeded], self.decays
         values = np.empty((len(samples), decays.size))
         if len(samples) and not np.isnan(decays).all():
@@ -85,7 +90,8 @@ class Battery:
 
         if columns := np.flatnonzero(np.isnan(decays)).tolist():
             tails = refits.log_tails(samples.points)
-            edf = edf_statistics(samples.counts, samples.nobs, *tails)
+            counts = samples.counts if pieces is None else pieces
+            edf = edf_statistics(counts, samples.nobs, *tails)
             for j in columns:
                 values[:, j] = edf[self.entries[j][0]]
         return values

@@ -58,6 +58,37 @@ def test_the_statistics_of_fit_are_those_of_the_normal_mixture():
     assert_allclose(ours.statistic, theirs.statistic, 0.01)
 
 
+def spread_evenly(y, law):
+    """The n values' probabilities, with each count's placed evenly over its mass."""
+    return np.concatenate(
+        [
+            law.cdf(k - 1) + law.pmf(k) * (np.arange(times) + 0.5) / times
+            for k, times in zip(*np.unique(y, return_counts=True), strict=True)
+        ]
+    )
+
+
+def test_the_statistics_of_fit_spread_each_count_over_its_probability():
+    y = COUNTS[::4]
+    results = fit(ParametricMixture(y, family="poisson"))
+    u, ranks = spread_evenly(y, results.dist), np.arange(1, 2 * y.size, 2)
+    expected = [
+        stats.cramervonmises(u, "uniform").statistic,
+        stats.kstest(u, "uniform").statistic,
+        -y.size - np.mean(ranks * np.log(u * (1 - u[::-1]))),
+    ]
+    test = results.test_goodness_of_fit(["cvm", "ks", "ad"], reps=9, rng=0)
+    assert_allclose(test.statistic, expected)
+
+
+def test_a_large_sample_of_counts_is_spread_in_pieces_that_are_fine_enough():
+    y = np.random.default_rng(0).poisson(np.repeat([1, 7], [140_000, 60_000]))
+    results = fit(ParametricMixture(y, family="poisson"))
+    expected = stats.cramervonmises(spread_evenly(y, results.dist), "uniform").statistic
+    test = results.test_goodness_of_fit("cvm", reps=9, rng=0)
+    assert test.statistic == pytest.approx(expected, abs=1e-4)
+
+
 @pytest.mark.parametrize("family", SAMPLES)
 def test_each_family_is_a_regression_on_a_constant(family):
     model, y = model_of(family), SAMPLES[family]

@@ -42,7 +42,7 @@ class _Statistics:
             means, law, self.simulator.scheme, self.center, 1 / self.battery.unit
         )
         with np.errstate(all="ignore"):  # NaN, if the window has no probability left
-            return self.battery(fit.batch, fit)[0]
+            return self.battery(fit.batch, fit, fit.pieces)[0]
 
     def __call__(self, rng: np.random.Generator, size: int) -> Floats:
         spec = self.resampling.spec

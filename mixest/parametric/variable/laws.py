@@ -1,5 +1,6 @@
 """The fitted laws, and what they imply for values as they are observed."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -20,6 +21,8 @@ from mixest.univariate.batches import SampleBatch
 
 _LEVELS = ndtr(np.linspace(-5.5, 5.5, 161))
 _MOST_CELLS = 1000
+# Pieces of 1 / (this * root n) of a sample add at most 1e-4 to Cramér and von Mises'.
+_FINENESS = 30
 
 
 def component_laws(means: Means) -> tuple[Distribution, ...]:
@@ -120,10 +123,28 @@ class ObservedFit:
             ]
         )
 
+    @cached_property
+    def _splits(self) -> Indices:
+        """Into how many pieces each run of ties is cut."""
+        rows = self.means.rows
+        share = min(_FINENESS / math.sqrt(rows.nobs), 1)
+        return np.ceil(share * rows.distinct_counts[self._order]).astype(np.intp)
+
+    @property
+    def pieces(self) -> Floats:
+        counts = self.means.rows.distinct_counts[self._order]
+        return (counts / self._splits).repeat(self._splits)[None]
+
     def log_tails(self, points: Floats) -> tuple[Floats, Floats]:
-        """Half-way through the probability of a count or an interval."""
-        tails = Outcomes(self.means).tails(0.5)[:, None, self._order]
-        lower, upper = np.log(tails.clip(np.finfo(float).tiny))
+        """Of `pieces`, spread evenly over the probability of a count or an interval.
+
+        Left in one heap, its values would add a large term that says nothing of fit.
+        """
+        splits = self._splits
+        before = (splits.cumsum() - splits).repeat(splits)
+        places = (np.arange(before.size) - before + 0.5) / splits.repeat(splits)
+        tails = Outcomes(self.means).tails(places, self._order.repeat(splits))
+        lower, upper = np.log(tails.clip(np.finfo(float).tiny))[:, None]
         return np.ascontiguousarray(lower), np.ascontiguousarray(upper)
 
     def ecf_distances(self, samples: SampleBatch, decays: Floats) -> Floats:
