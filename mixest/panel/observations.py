@@ -112,7 +112,8 @@ def stored_measurements(stored: dict[str, Any]) -> Measurements:
     periods, lengths = (
         np.array(stored[key], np.intp) for key in ("periods", "lengths")
     )
-    if not values.size == periods.size == lengths.sum() or len(units) != lengths.size:
+    shapes = values.shape, periods.shape, lengths.shape
+    if shapes != ((lengths.sum(),), (lengths.sum(),), (len(units),)):
         raise ValueError("its units do not match its data")
     if not np.isfinite(values).all():
         raise ValueError("its data have gaps")

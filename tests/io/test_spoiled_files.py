@@ -143,6 +143,7 @@ def test_a_workspace_with_a_damaged_name_is_refused(path):
         ("pareto-1", "estimate.settings.bandwidth", lambda _: None, "bandwidth"),
         ("family-1", "estimate.settings.maxima", lambda m: m[0], "maxima"),
         ("panel-1", "estimate.settings.directions", lambda d: [d[0]] * 2, "directions"),
+        ("smoothed_panel-1", "model.lengths", lambda n: [n], "units"),
         ("panel-1", "model.n_left_out", lambda _: [], "in place of"),
         (
             "smoothed_panel-1",
