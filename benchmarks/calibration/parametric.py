@@ -147,7 +147,9 @@ def cells(design: Design, study: MonteCarloResults) -> Row:
     texts = found[truth].mean().map(percent).groupby(kinds, sort=False)
     row: Row = {"Design": design.name, **texts.agg(", ".join)}
     for test in found.columns.intersection(TESTS):
-        row[test] = size((found[test] <= LEVEL).mean())
+        share = (found[test] <= LEVEL).mean()
+        is_fine = test == "Unwarned" and share <= LEVEL  # it cannot be too low
+        row[test] = f"{100 * share:.1f}" if is_fine else size(share)
     ignored = found.filter(like="ignored").mean()
     row["Ignored"] = "" if ignored.empty else f"{100 * ignored.min():.0f}"
     row["Profiled"] = f"{found['Profiled'].mean():.0%}"
