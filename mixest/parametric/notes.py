@@ -205,8 +205,8 @@ def on_idle_limits(spec: ParametricSpecification) -> Iterator[Note]:
     if not rows.window or not all(family.is_discrete for family in families):
         return
     ends = np.full(len(rows), np.inf)
-    outside = (-ends, rows.window.low), (rows.window.high, ends)
-    if not any(f.overlaps(*s, rows.n_trials).any() for f in families for s in outside):
+    low, high = np.array([-ends, rows.window.high]), np.array([rows.window.low, ends])
+    if not any(each.overlaps(low, high, rows.n_trials).any() for each in families):
         yield Note(
             "The limits of truncation exclude no possible count, so they have no "
             "effect. A limit is inside the range if any value lies on it; for positive "
