@@ -22,6 +22,7 @@ from mixest.normal.options import METHODS, NormalSettings
 from mixest.panel.observations import PanelSpecification
 from mixest.panel.options import PanelSettings, check_bandwidth, check_terms
 from mixest.parametric.options import ParametricSettings
+from mixest.parametric.specification import ParametricSpecification
 from mixest.symmetric.options import SymmetricSettings
 from mixest.univariate.sample import Sample
 
@@ -180,7 +181,7 @@ def check_panel(estimate: Estimate[PanelSettings], spec: PanelSpecification) -> 
 
 
 def check_parametric(
-    estimate: Estimate[ParametricSettings], spec: Specification[Any]
+    estimate: Estimate[ParametricSettings], spec: ParametricSpecification
 ) -> None:
     settings, size = estimate.settings, len(spec.parameters.rows)
     check_choice(estimate.method, "method", ["mle"])
@@ -191,6 +192,9 @@ def check_parametric(
     rivals = estimate.retvals["rival_params"]
     if np.shape(rivals) != (0,):
         _shaped(rivals, "maxima", None, estimate.params.size)
+    for params in estimate.params, *rivals:
+        table = spec.layout.table_of(spec.parameters.expand(params))
+        _require(all(spec.layout.own_in_range(table).values()), "estimates")
     if settings.constraints is not None:
         constraints = _shaped(settings.constraints, "constraints", None, size + 1)
         _require(np.isfinite(constraints), "constraints")

@@ -200,19 +200,26 @@ class Layout:
             theta[:, -1] = np.log(np.maximum(table[:, -1], np.finfo(float).tiny))
         return self.structure.rebased(theta)
 
+    def own_in_range(self, table: Floats) -> dict[int, bool]:
+        """By the row of each of the families' own parameters."""
+        return {
+            self.row_at[c, j]: each.allows(table[c, j])
+            for c, family in enumerate(self.families)
+            for j, each in enumerate(family.own, self.structure.p)
+        }
+
     def checked(self, params: object, argument: str) -> Floats:
         """The theta that a user's ``params`` describe."""
         parameters = self.parameters
         rows = parameters.expand(
             as_params(params, argument, parameters.names, finite=False)
         )
-        table, p = self.table_of(rows), self.structure.p
+        table = self.table_of(rows)
         is_wrong = ~np.isfinite(rows) | (parameters.is_weight & (rows <= 0))
         for row, link in self.links.items():
             is_wrong[row] = not link.range[0] < rows[row] < link.range[1]
-        for c, family in enumerate(self.families):
-            for j, each in enumerate(family.own, p):
-                is_wrong[self.row_at[c, j]] = not each.allows(table[c, j])
+        for row, is_allowed in self.own_in_range(table).items():
+            is_wrong[row] = not is_allowed
         if is_wrong.any():
             at = is_wrong.argmax()
             raise ValueError(
