@@ -10,7 +10,7 @@ from mixest._kernels.tally import power_sums
 from mixest._typing import Floats
 
 # The variance of an estimated variance goes with the fourth power of the range.
-_RANGE_LIMITS = (1e-70, 1e70)
+RANGE_LIMITS = (1e-70, 1e70)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ def center_and_scale(points: Floats, counts: Floats | None) -> tuple[float, floa
             f"Every value of endog is {points[0]:g}; a mixture needs at least two "
             "distinct values."
         )
-    if not _RANGE_LIMITS[0] < span < _RANGE_LIMITS[1]:
+    if not RANGE_LIMITS[0] < span < RANGE_LIMITS[1]:
         raise ValueError(
             f"The range of endog is {span:.1e}, too large or too small to compute its "
             "fourth power; change the units, or remove extreme values."

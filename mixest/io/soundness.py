@@ -185,10 +185,6 @@ def check_parametric(
 ) -> None:
     settings, size = estimate.settings, len(spec.parameters.rows)
     check_choice(estimate.method, "method", ["mle"])
-    for values in spec.data.endog, spec.data.offset:
-        _require(values is None or ~(values**2 > _LARGEST), "data")
-    for regressors in filter(None, (spec.data.exog, spec.data.mixing)):
-        _require(abs(regressors.values) < _LARGEST, "data")
     rivals = estimate.retvals["rival_params"]
     if np.shape(rivals) != (0,):
         _shaped(rivals, "maxima", None, estimate.params.size)

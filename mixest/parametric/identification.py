@@ -8,6 +8,7 @@ import numpy as np
 
 from mixest._checks import listed, plural
 from mixest._typing import Flags
+from mixest.base.standard_units import RANGE_LIMITS
 from mixest.parametric.data import Rows
 from mixest.parametric.design import Design
 from mixest.parametric.families import FAMILIES, Families, describe
@@ -15,7 +16,7 @@ from mixest.parametric.families.base import Family
 from mixest.parametric.families.binomial import Binomial
 from mixest.parametric.layout import Layout, regressor_labels
 from mixest.parametric.space import OWN
-from mixest.parametric.standard_units import is_inside
+from mixest.parametric.standard_units import StandardUnits, is_inside
 
 # Each pass takes time in proportion to the square of this, and each step to its cube.
 MAX_PARAMETERS = 1000
@@ -75,6 +76,29 @@ def check_size(rows: Rows, families: Families, n_columns: int) -> None:
         raise ValueError(
             f"There are {plural(rows.nobs, 'row')} for "
             f"{plural(n_columns, 'regressor')}; use more data, or fewer regressors."
+        )
+
+
+def check_outcome_units(rows: Rows) -> None:
+    _check_magnitude("endog", max(rows.endog.max(), -rows.endog.min()))
+    if rows.offset is not None:
+        _check_magnitude("offset", np.abs(rows.offset).max(initial=1))
+
+
+def check_regressor_units(rows: Rows, units: StandardUnits) -> None:
+    """Whitening has found their sizes, which spares a pass."""
+    for regressors, whitening in (rows.exog, units.exog), (rows.mixing, units.mixing):
+        if regressors and whitening:
+            sizes = np.abs(whitening.inverse).max(axis=0)
+            for name, size in zip(regressors.names, sizes, strict=True):
+                _check_magnitude(name, size)
+
+
+def _check_magnitude(name: str, size: float) -> None:
+    if size and not RANGE_LIMITS[0] < size < RANGE_LIMITS[1]:
+        raise ValueError(
+            f"{name} has values of about {size:.0e}, too large or too small to compute "
+            "standard errors; change the units, or remove extreme values."
         )
 
 

@@ -36,8 +36,10 @@ class ParametricSpecification(Specification[Rows]):
         columns = [j for j, label in enumerate(labels) if label in shared]
         identification.check_size(sample, families, len(labels))
         identification.check_outcome(sample, families)
+        identification.check_outcome_units(sample)
         identification.check_mixing(sample)
         units, design = standardize(sample, families, columns)
+        identification.check_regressor_units(sample, units)
         structure = Structure(units, len(columns), frozenset(shared) - set(labels))
         mixing_names = rows.mixing.names if rows.mixing else ()
         layout = cls.layout_class(families, structure, labels, columns, mixing_names)

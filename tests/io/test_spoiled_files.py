@@ -160,7 +160,7 @@ def test_a_workspace_with_a_damaged_name_is_refused(path):
         ("parametric-2", "estimate.retvals.rival_params", lambda _: [[]], "maxima"),
         ("parametric-2", "estimate.params", lambda p: [*p[:-1], 0], "estimates"),
         ("parametric-2", "model.index.range", lambda _: [0, 1.2e152, 1e150], "type"),
-        ("regression-2", "model.offset", lambda _: 1e308, "data"),
+        ("regression-2", "model.offset", lambda _: 1e308, "too large"),
         ("family-1", "model.arguments.fixed.loc", lambda _: 1e308, "distribution"),
     ],
 )

@@ -7,7 +7,7 @@ import pytest
 import statsmodels.api as sm
 from numpy.testing import assert_allclose, assert_array_equal
 
-from mixest import RegressionMixture
+from mixest import RegressionMixture, load
 from tests.helpers import says
 from tests.parametric.helpers import case, fit, simulated
 
@@ -194,6 +194,21 @@ def test_refusals(cause):
 def test_wrong_types(options, cause):
     with pytest.raises(TypeError, match=cause):
         RegressionMixture(**{"endog": Y, "exog": X} | options)
+
+
+@pytest.mark.parametrize("factor", [1e-300, 1e-100, 1e100, 1e300])
+@pytest.mark.parametrize("argument", ["endog", "exog", "exog_mixing"])
+def test_units_in_which_a_variance_would_overflow(argument, factor):
+    arrays = {"endog": Y, "exog": X, "exog_mixing": X}
+    with pytest.raises(ValueError, match="too large or too small"):
+        RegressionMixture(**arrays | {argument: arrays[argument] * factor})
+
+
+@pytest.mark.parametrize("factor", [1e-68, 1e68])
+def test_the_most_extreme_units_that_are_allowed(factor, tmp_path):
+    plain = fit(RegressionMixture(Y, X, 1))
+    fit(RegressionMixture(Y * factor, X / factor, 1)).save(tmp_path / "fit.json")
+    assert_allclose(load(tmp_path / "fit.json").bse, plain.bse * factor**2)
 
 
 def test_groups_identify_a_binary_mixture():
