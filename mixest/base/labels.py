@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import warnings
 from collections.abc import Hashable
 from typing import Any
 
@@ -118,6 +119,8 @@ def _times(ticks: Any, dtype: str, frequency: str | None) -> pd.Index:
     if zone:
         index = index.tz_localize("UTC").tz_convert(zone)
     try:
-        return type(index)(index, freq=frequency)
+        # The pandas that saved it may have used a name that this one deprecates.
+        with warnings.catch_warnings(action="ignore"):
+            return type(index)(index, freq=frequency)
     except ValueError:  # a custom calendar, or a name that this pandas does not know
         return index

@@ -14,6 +14,7 @@ import pytest
 import mixest
 from benchmarks import fuzz
 from benchmarks.fuzz_inputs import unzipped, zipped
+from mixest.base.labels import decode_index, encode_index
 from mixest.base.storage import checksum
 from tests.helpers import WAITING, doubts_ignored
 
@@ -180,3 +181,9 @@ def test_a_t_distribution_with_infinite_df_is_sound(path):
     with doubts_ignored():
         mixest.ParametricMixture(WAITING, 1, family="t").fit().save(path)
     assert np.isinf(mixest.load(path).params.iloc[-1])
+
+
+@pytest.mark.parametrize(("name", "frequency"), [("d", "D"), ("H", "h")])
+def test_an_older_name_of_a_frequency_raises_no_warning(name, frequency):
+    index = pd.date_range("2020-01-01", periods=3, freq=frequency)
+    assert decode_index(encode_index(index) | {"frequency": name}).equals(index)
