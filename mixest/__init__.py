@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from mixest.parametric.variable.model import ParametricMixture
     from mixest.symmetric.model import SymmetricMixture
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 
 __all__ = [
     "ContaminatedMixture",
