@@ -8,7 +8,7 @@ from benchmarks import awkward_regressions, robustness
 from benchmarks.awkward_samples import draw
 from benchmarks.true_starts import Comparison
 from mixest.univariate.passed_over import on_higher
-from tests.helpers import fit, separated
+from tests.helpers import doubts_ignored, fit, separated
 
 RARE = {
     "an error overflows": (905, "normal", "outliers"),
@@ -126,3 +126,14 @@ def test_beyond_a_limit_the_error_names_it(call, limit):
 def test_an_awkward_regression_is_refused_or_as_high_as_the_truth(seed):
     ending = awkward_regressions.attempt(seed)
     assert ending.verdict in ("Refused", "As good", "Lower, and says why"), ending
+
+
+def test_a_centre_that_leaves_a_far_outlier_keeps_its_digits():
+    """With values of 1e25 and 6e54, the last digit of the units must not matter."""
+    x = draw(215, source=robustness.ESTIMATORS["pareto, normal"][0])[0].x
+    with doubts_ignored():
+        found = [
+            mixest.ParetoMixture(x * (1 + 3e-16 * i)).fit("normal", cov_type="none").llf
+            for i in range(8)
+        ]
+    assert np.ptp(found) < 1e-6

@@ -83,6 +83,10 @@ cdef extern from "contaminated.h" nogil:
 
 
 cdef double LEAST_WEIGHT = 1e-100
+# A variance this small beside the squared move has lost half its digits. Each further
+# pass wins back sixteen of the centre's.
+cdef double CANCELLED = 1e-8
+cdef int MAX_PASSES = 10
 
 
 cdef class Part:
@@ -175,8 +179,22 @@ cdef class Bell(Part):
         )
 
     cdef void refit(self, const double* weighted, double total) noexcept nogil:
-        cdef double sums[3]
+        cdef double move, variance = 0
         self.last_center, self.last_scale = self.center, self.scale
+        # A centre that leaves a far outlier loses its digits, and the variance's too.
+        # A normal's moments can be taken again about the new one.
+        for _ in range(MAX_PASSES):
+            variance = self._recenter(weighted, &move)
+            if self.heavy or not variance < CANCELLED * move * move:
+                break
+        self.scale = max(self.scale * sqrt(max(variance, 0)), self.floor)
+        self.drift = fabs(self.center - self.last_center) / self.last_scale
+        self.drift += fabs(self.scale / self.last_scale - 1)
+        self._evaluate()
+
+    cdef double _recenter(self, const double* weighted, double* move) noexcept nogil:
+        """Move the centre, and return the variance; both in units of the scale."""
+        cdef double sums[3]
         bell_sums(
             path(),
             &self.points[0],
@@ -187,14 +205,11 @@ cdef class Bell(Part):
             self.heavy,
             sums,
         )
-        cdef double move = sums[1] / sums[0]
+        move[0] = sums[1] / sums[0]
+        self.center += self.scale * move[0]
         # For the t law, dividing by the precisions' sum is the faster step of Kent,
         # Tyler and Vardi. It has the same fixed point, and ascends too.
-        cdef double stretch = sqrt(max(sums[2] / sums[0] - move * move, 0))
-        self.center += self.scale * move
-        self.scale = max(self.scale * stretch, self.floor)
-        self.drift = fabs(move) + fabs(self.scale / self.last_scale - 1)
-        self._evaluate()
+        return sums[2] / sums[0] - move[0] * move[0]
 
     cdef void undo(self) noexcept nogil:
         self.center, self.scale = self.last_center, self.last_scale
