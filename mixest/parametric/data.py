@@ -182,7 +182,8 @@ class Rows:
         """Each row's, numbered in order of appearance."""
         if self.groups is None:
             return np.arange(len(self))
-        return pd.factorize(self.groups.array, size_hint=1)[0]  # or it expects no ties
+        # An index would ignore the hint, and make room for as many labels as rows.
+        return pd.factorize(self.groups.values, size_hint=1)[0]
 
     @cached_property
     def first_rows(self) -> Indices:
