@@ -80,7 +80,8 @@ def test_bad_arguments_of_cov_params(options, message):
 def test_a_list_of_strings(results, test):
     near = (results.params + results.bse)[-2:]
     hypothesis = [f"{name} = {value}" for name, value in near.items()]
-    expected = getattr(in_statsmodels(results), test)(hypothesis)
+    options = {"scalar": True} if test == "wald_test" else {}
+    expected = getattr(in_statsmodels(results), test)(hypothesis, **options)
     assert_allclose(getattr(results, test)(hypothesis).pvalue, expected.pvalue)
 
 

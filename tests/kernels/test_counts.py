@@ -1,5 +1,7 @@
 """Large counts keep their digits, alone and in intervals."""
 
+from functools import partial
+
 import mpmath as mp
 import numpy as np
 import pandas as pd
@@ -54,17 +56,25 @@ def test_exact_counts_against_mpmath(vector_path, family, own, excess, mean):
     assert loglike(y, family, own, mean) == pytest.approx(float(expected), abs=1e-7)
 
 
+def binomial_cdf(mean, counts):
+    """By the ratios of neighbouring terms, since older scipy's loses digits here."""
+    k = np.arange(mean - 10 * mean**0.5, mean + 10 * mean**0.5)
+    totals = np.cumprod((4 * mean - k + 1) / (3 * k)).cumsum()
+    return totals[k.searchsorted(counts)] / totals[-1]
+
+
 @pytest.mark.parametrize(("family", "own", "excess"), FAMILIES[2:])
 @pytest.mark.parametrize("mean", [1e4, 1e10])
-def test_tails_against_scipy(family, own, excess, mean):
+def test_tails_against_the_distribution_function(family, own, excess, mean):
     e = excess(mean)
     if e < 0:
-        law = stats.binom(int(4 * mean), 0.25)
+        cdf = partial(binomial_cdf, mean)
     else:
         law = stats.nbinom(mean / e, 1 / (1 + e)) if e > 1e-6 else stats.poisson(mean)
+        cdf = law.cdf
     edges = np.array([-np.inf, *around(mean, e), np.inf])
     endog = pd.arrays.IntervalArray.from_breaks(edges)
-    expected = np.log(np.diff([0, *law.cdf(edges[1:-1]), 1])).sum()
+    expected = np.log(np.diff([0, *cdf(edges[1:-1]), 1])).sum()
     assert loglike(endog, family, own, mean) == pytest.approx(expected, abs=1e-6)
 
 
