@@ -46,6 +46,16 @@ class Tally:
             return cls(points, np.broadcast_to(1.0, points.size), points.size, gap)
         return cls(points, counts, float(counts.sum()), gap)
 
+    def __getstate__(self) -> dict[str, Any]:
+        """Pickle would fill in broadcast ones, and a worker then round differently."""
+        is_broadcast = self.counts.strides == (0,) and self.counts.size > 0
+        return vars(self) | ({"counts": self.counts[0]} if is_broadcast else {})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        if np.ndim(self.counts) == 0:
+            vars(self)["counts"] = np.broadcast_to(self.counts, self.points.size)
+
     @property
     def has_ties(self) -> bool:
         return self.nobs > self.points.size

@@ -1,3 +1,5 @@
+import pickle
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
@@ -110,6 +112,12 @@ def test_a_seed_shuffles_the_folds_whatever_the_workers():
     assert table(rng=0).equals(table(rng=0, n_jobs=2))
     assert table().equals(table())
     assert not table(rng=0).equals(table(rng=1))
+
+
+def test_a_model_that_is_sent_to_a_worker_keeps_its_last_digit():
+    for start in range(30):
+        model = NormalMixture(THREE[start:], 3)
+        assert pickle.loads(pickle.dumps(model)).fit().llf == model.fit().llf
 
 
 def test_sequential_tests_stop_at_the_first_acceptance():
