@@ -37,8 +37,8 @@ ESTIMATORS: dict[str, tuple[Callable[[int], Floats], Any, str]] = {
     "Symmetric, kernel": (samples.student, mixest.SymmetricMixture, "kernel"),
     "Pareto, smoothed": (samples.bunched, mixest.ParetoMixture, "smoothed"),
     "Pareto, normal": (samples.bunched, mixest.ParetoMixture, "normal"),
-    "Known law": (samples.z_scores, _KNOWN, "smoothed"),
-    "Estimated law": (samples.z_scores, _FAMILY, "smoothed"),
+    "Known distribution": (samples.z_scores, _KNOWN, "smoothed"),
+    "Estimated distribution": (samples.z_scores, _FAMILY, "smoothed"),
     "Panel, spectral": (samples.units, _PANEL, "spectral"),
     "Panel, smoothed": (samples.units, _PANEL, "smoothed"),
 }
