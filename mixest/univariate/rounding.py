@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from mixest._typing import Floats
+from mixest._typing import Floats, Indices
 
 # More repeats than this are spread as this many weighted points.
 _MAX_SPREAD = 64
@@ -145,6 +145,12 @@ class Rounding:
         return scatter(low, high, counts)
 
 
+def split(sizes: Indices) -> tuple[Indices, Floats]:
+    """Cut cells into that many pieces: each one's cell, and its middle, in pieces."""
+    cells = np.arange(sizes.size).repeat(sizes)
+    return cells, np.arange(cells.size) - (sizes.cumsum() - sizes)[cells] + 0.5
+
+
 def scatter(
     low: Floats, high: Floats, counts: Floats, slopes: Floats | None = None
 ) -> tuple[Floats, Floats]:
@@ -153,8 +159,7 @@ def scatter(
     They fill it evenly, or with a log density that rises by `slopes` across it.
     """
     sizes = np.ceil(np.minimum(counts, _MAX_SPREAD)).astype(np.intp)
-    cells = np.arange(sizes.size).repeat(sizes)
-    places = np.arange(cells.size) - (sizes.cumsum() - sizes)[cells] + 0.5
+    cells, places = split(sizes)
     spread = low[cells] + places * (high - low)[cells] / sizes[cells]
     weights = counts[cells] / sizes[cells]
     if slopes is not None:

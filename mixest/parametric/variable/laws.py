@@ -18,6 +18,7 @@ from mixest.parametric.outcomes import Outcomes
 from mixest.parametric.scheme import Scheme
 from mixest.parametric.variable.merging import repeated
 from mixest.univariate.batches import SampleBatch
+from mixest.univariate.rounding import split
 
 _LEVELS = ndtr(np.linspace(-5.5, 5.5, 161))
 _MOST_CELLS = 1000
@@ -140,10 +141,9 @@ class ObservedFit:
 
         Left in one heap, its values would add a large term that says nothing of fit.
         """
-        splits = self._splits
-        before = (splits.cumsum() - splits).repeat(splits)
-        places = (np.arange(before.size) - before + 0.5) / splits.repeat(splits)
-        tails = Outcomes(self.means).tails(places, self._order.repeat(splits))
+        cells, places = split(self._splits)
+        shares = places / self._splits[cells]
+        tails = Outcomes(self.means).tails(shares, self._order[cells])
         lower, upper = np.log(tails.clip(np.finfo(float).tiny))[:, None]
         return np.ascontiguousarray(lower), np.ascontiguousarray(upper)
 
